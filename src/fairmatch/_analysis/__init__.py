@@ -1,0 +1,1 @@
+"""What is built on solving: diagnosis, trade-offs, simulation and guarantees."""

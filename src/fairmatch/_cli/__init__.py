@@ -1,0 +1,1 @@
+"""Options to calls. Heavy libraries load only once a command runs."""

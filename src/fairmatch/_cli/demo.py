@@ -1,0 +1,7 @@
+"""fairmatch demo."""
+
+from argparse import ArgumentParser
+
+
+def configure(parser: ArgumentParser) -> None:
+    pass

@@ -1,0 +1,93 @@
+"""The fairmatch command."""
+
+import io
+import os
+import sys
+import threading
+from argparse import ArgumentParser, RawDescriptionHelpFormatter
+from collections.abc import Sequence
+from typing import NoReturn
+
+from .._errors import InputError
+from .._version import __version__
+from .._words import printable
+from . import demo, simulate, solve, tradeoff
+
+_COMMANDS = {
+    "solve": (solve.configure_solve, "find the best matching that obeys the rules"),
+    "check": (solve.configure_check, "audit anybody's matching against the same options"),
+    "demo": (demo.configure, "solve a bundled example, and show the command to repeat it"),
+    "simulate": (simulate.configure, "repeat the randomized methods and compare them with the theory"),
+    "tradeoff": (tradeoff.configure, "show the total weight as the shares tighten"),
+}
+_EXAMPLE = """example:
+  fairmatch {command} --left student --right project --weight score \\
+      --group gender --min-share 45% --max-share 55%{output}
+
+exit codes: 0 success; 1 infeasible, violated or unknown; 2 bad input"""
+
+
+class _Parser(ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}. See {self.prog} --help.")
+
+
+def _parser() -> ArgumentParser:
+    main_example = _EXAMPLE.format(command="solve pairs.csv", output=" --out matching.csv")
+    parser = _Parser(
+        prog="fairmatch",
+        description="The best matching in which every group gets its due share.",
+        epilog=main_example,
+        formatter_class=RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"fairmatch {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND")
+    for name, (configure, summary) in _COMMANDS.items():
+        files = {"demo": "", "check": " pairs.csv matching.csv"}.get(name, " pairs.csv")
+        example = main_example if name == "solve" else _EXAMPLE.format(command=name + files, output="")
+        command = commands.add_parser(
+            name,
+            help=summary,
+            description=f"{summary[0].upper()}{summary[1:]}.",
+            usage=f"fairmatch {name}{files.replace('.csv', '').upper()} [options]",
+            prog=f"fairmatch {name}",
+            epilog=example if files else None,
+            formatter_class=RawDescriptionHelpFormatter,
+            allow_abbrev=False,
+        )
+        configure(command)
+    return parser
+
+
+def main(arguments: Sequence[str]) -> int:
+    try:
+        parser = _parser()
+        options = parser.parse_args(arguments)
+        if "run" not in options:
+            parser.print_help(sys.stderr)
+            return 2
+        options.arguments = list(arguments)
+        return options.run(options)
+    except InputError as error:
+        print(f"Error: {printable(str(error))}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("Stopped by Ctrl-C before there was an answer.", file=sys.stderr)
+        return 1
+
+
+def run() -> NoReturn:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        code = main(sys.argv[1:])
+        sys.stdout.flush()
+    except BrokenPipeError:
+        os._exit(1)
+    # A solver that was stopped may still be inside compiled code. Its answer is out, so do not wait.
+    if any(thread.name == "fairmatch" for thread in threading.enumerate()):
+        sys.stderr.flush()
+        os._exit(code)
+    sys.exit(code)

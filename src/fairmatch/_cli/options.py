@@ -1,0 +1,61 @@
+"""The options that commands share."""
+
+from argparse import ArgumentParser
+
+
+def add_problem_options(parser: ArgumentParser) -> None:
+    parser.add_argument("pairs", metavar="PAIRS", help="the table of candidate pairs; - is standard input")
+
+    add = parser.add_argument_group("columns and files").add_argument
+    add("--left", metavar="COL", default="left", help="the column of left ids (default: left)")
+    add("--right", metavar="COL", default="right", help="the column of right ids (default: right)")
+    add("--weight", metavar="COL", help="the column of weights (default: weight, or 1 for every pair)")
+    add("--group", metavar="COL", help="the column of groups, here or in a side table (default: group)")
+    for side in ("left", "right"):
+        add(f"--{side}-table", metavar="FILE", help=f"one row for each {side} id, id first")
+    add("--matrix", action="store_true", help="PAIRS is a grid: left ids down, right ids across")
+    add("--absent", metavar="VALUE", help="in a grid, this value means no pair, as an empty cell does")
+    add("--no-header", action="store_true", help="PAIRS has no header: left, right, weight, group")
+    add("--sheet", metavar="NAME", help="the sheet of an xlsx file")
+    add("--encoding", metavar="NAME", help="the encoding of text files, such as cp1252")
+    add("--decimal", metavar="MARK", choices=(".", ","), help="the decimal mark, where a file leaves it open")
+
+    add = parser.add_argument_group(
+        "rules", "Write GROUP=VALUE for one group. These can be repeated."
+    ).add_argument
+    add("--min-share", metavar="S", action="append", help="each group's least share: 0.4, 40%% or 2/5")
+    add("--max-share", metavar="S", action="append", help="each group's greatest share")
+    add("--min-count", metavar="N", action="append", help="each group's fewest pairs")
+    add("--max-count", metavar="N", action="append", help="each group's most pairs")
+    add(
+        "--proportional",
+        metavar="TOL",
+        action="append",
+        help="each group within TOL of its share of the pool",
+    )
+    add("--per", choices=("left", "right"), help="the rule holds for each id's own pairs")
+    add("--rules", metavar="FILE", action="append", help="a TOML file of further [[rule]] tables")
+
+    add = parser.add_argument_group("loads and size").add_argument
+    for side in ("left", "right"):
+        add(f"--{side}-capacity", metavar="N|COL", default=1, help=f"most pairs per {side} id (default: 1)")
+        add(f"--{side}-minimum", metavar="N|COL", default=0, help=f"fewest pairs per {side} id (default: 0)")
+    add("--lock", metavar="FILE", help="pairs that must be in: two columns, left and right")
+    add("--forbid", metavar="FILE", help="pairs that must be out")
+    add("--size", metavar="N|max", help="exactly N pairs, or as many as the rules allow")
+    add("--minimize", action="store_true", help="weights are costs; implies --size max")
+    add("--one-sided", action="store_true", help="both id columns name the same population")
+
+
+def add_run_options(parser: ArgumentParser, gap: float = 1e-4) -> None:
+    add = parser.add_argument_group("running").add_argument
+    add("--gap", type=float, default=gap, help="stop at this proven gap (default: %(default)g)")
+    add("--time-limit", metavar="SECONDS", type=float, help="stop by then with the best so far")
+    add("--seed", type=int, default=0, help="breaks ties (default: 0)")
+    add("--json", action="store_true", help="print the summary as one JSON object")
+
+
+def add_paper_options(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("the randomized methods").add_argument
+    add("--delta", type=float, default=0.1, help="shares may miss by a factor 1 ± delta (default: 0.1)")
+    add("--epsilon", type=float, default=0.1, help="tighten lone maximum shares by this (default: 0.1)")

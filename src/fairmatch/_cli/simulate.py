@@ -1,0 +1,7 @@
+"""fairmatch simulate."""
+
+from argparse import ArgumentParser
+
+
+def configure(parser: ArgumentParser) -> None:
+    pass

@@ -1,0 +1,111 @@
+"""fairmatch solve and fairmatch check."""
+
+import sys
+from argparse import ArgumentParser, Namespace
+from typing import TYPE_CHECKING
+
+from .._errors import InputError
+from .._settings import METHODS
+from .options import add_paper_options, add_problem_options, add_run_options
+from .output import print_json, print_notices
+
+if TYPE_CHECKING:
+    from .._result import Result
+
+_SETTINGS = ("method", "gap", "time_limit", "seed", "delta", "epsilon", "tries", "exact_below")
+
+
+def configure_solve(parser: ArgumentParser) -> None:
+    add_problem_options(parser)
+    add_run_options(parser)
+    add = parser.add_argument_group("method").add_argument
+    add("--method", default="auto", metavar="NAME", help=f"{', '.join(METHODS)} (default: auto)")
+    add("--tries", type=int, default=1, help="ocrs and rcrs: keep the best of this many draws")
+    add("--exact-below", metavar="C", type=float, default=100, help="ocrs: search exactly up to this β·Σx")
+    add("--scheduler", metavar="ADDRESS|local", help="scan Parquet files on a Dask cluster")
+    add_paper_options(parser)
+    _add_outputs(parser, out=True)
+    parser.set_defaults(run=_solve)
+
+
+def configure_check(parser: ArgumentParser) -> None:
+    add_problem_options(parser)
+    parser.add_argument("matching", metavar="MATCHING", help="the pairs to audit, with the two id columns")
+    add_run_options(parser)
+    _add_outputs(parser, out=False)
+    parser.set_defaults(run=_check, out=None)
+
+
+def _add_outputs(parser: ArgumentParser, *, out: bool) -> None:
+    add = parser.add_argument_group("output").add_argument
+    if out:
+        add("--out", metavar="FILE", help="write the chosen rows; format by ending; - is CSV on stdout")
+    add("--unmatched", metavar="FILE", help="write the ids with room left")
+    add("--report", metavar="FILE.html", help="write a self-contained page for people")
+
+
+def _solve(options: Namespace) -> int:
+    from .._api import solve
+    from .inputs import load_problem
+
+    _check_outputs(options)
+    settings = {name: getattr(options, name) for name in _SETTINGS}
+    if options.scheduler is not None:
+        from .cluster import solve_files
+
+        return _deliver(options, solve_files(options, settings), shown=0)
+    problem = load_problem(options)
+    print_notices(problem.notices)
+    return _deliver(options, solve(problem, **settings, progress=True), shown=len(problem.notices))
+
+
+def _check(options: Namespace) -> int:
+    from .._api import check
+    from .inputs import load_problem, read_other
+
+    _check_outputs(options)
+    problem = load_problem(options)
+    matching = read_other(options, options.matching)
+    result = check(
+        problem, matching, gap=options.gap, time_limit=options.time_limit, seed=options.seed, progress=True
+    )
+    return _deliver(options, result, shown=0)
+
+
+def _check_outputs(options: Namespace) -> None:
+    from .._io.atomic import check_targets
+    from .._io.write import check_format
+    from .inputs import input_paths
+
+    outputs = {"--out": options.out, "--unmatched": options.unmatched, "--report": options.report}
+    on_stdout = [f"{option} -" for option, path in outputs.items() if path == "-"] + ["--json"] * options.json
+    if len(on_stdout) > 1:
+        raise InputError(f"{' and '.join(on_stdout)} would share standard output. Send one to a file.")
+    if options.report is not None and not options.report.lower().endswith((".html", ".htm")):
+        raise InputError(f"--report {options.report}: the name must end in .html.")
+    check_targets(outputs, input_paths(options))
+    for path in (options.out, options.unmatched):
+        if path is not None:
+            check_format(path)
+
+
+def _deliver(options: Namespace, result: "Result", shown: int) -> int:
+    """`shown` notices were printed before the run. `--out` goes last, so it changes only on exit 0."""
+    from .._io.write import write
+
+    print_notices(result.notices[shown:])
+    if options.report is not None:
+        from .report import write_report
+
+        write_report(options, result)
+    if options.unmatched is not None and result.weight is not None:
+        write(result.unmatched, options.unmatched)
+    if options.out is not None and result.ok:
+        write(result._frame, options.out)
+    if options.json:
+        print_json(result.to_dict())
+    else:
+        from .._report.terminal import print_summary
+
+        print_summary(result, sys.stderr if "-" in (options.out, options.unmatched) else sys.stdout)
+    return 0 if result.ok else 1

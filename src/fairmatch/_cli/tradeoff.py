@@ -1,0 +1,7 @@
+"""fairmatch tradeoff."""
+
+from argparse import ArgumentParser
+
+
+def configure(parser: ArgumentParser) -> None:
+    pass

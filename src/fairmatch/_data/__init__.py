@@ -1,0 +1,1 @@
+"""Validated, immutable input: tables, ids, rules and the problem that they make."""

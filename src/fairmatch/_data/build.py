@@ -1,0 +1,187 @@
+"""Validate a table and its options once, giving an Instance."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+
+from .._arrays import Codes, Counts, Floats, stable_order
+from .._errors import InputError
+from .._words import counted, listed, quoted
+from .groups import Grouping, bind_rule, read_grouping
+from .instance import Instance, Side
+from .pair_lists import pair_keys, read_locks_and_bans
+from .rules import Rule, parse_count
+from .sides import Load, Roster, read_load, read_roster
+from .table import Table, as_table
+
+
+@dataclass(frozen=True)
+class Spec:
+    """The keywords of `Problem`, as given."""
+
+    left: str
+    right: str
+    weight: str | None
+    rules: tuple[Rule, ...]
+    left_table: Any
+    right_table: Any
+    left_capacity: Load
+    right_capacity: Load
+    left_minimum: Load
+    right_minimum: Load
+    lock: Any
+    forbid: Any
+    size: int | str | None
+    minimize: bool
+    one_sided: bool
+
+
+def build(data: Any, spec: Spec) -> Instance:
+    table = as_table(data, "the table")
+    notices = list(table.origin.notices)
+    if not table.frame.height:
+        raise InputError(f"{table.origin.name} has no rows. It needs one row for each candidate pair.")
+    columns = [table.require(spec.left, "--left"), table.require(spec.right, "--right")]
+    if columns[0] == columns[1]:
+        raise InputError(f"--left and --right both name the column {quoted(columns[0])}.")
+    weight_column, weight = _weights(table, spec, notices)
+    rosters = _rosters(table, columns, spec, notices)
+    groupings = [read_grouping(rule, table, rosters, notices) for rule in spec.rules]
+    rows = _distinct_rows(table, rosters, weight, groupings, notices)
+    keep = slice(None) if rows is None else rows
+    loads = [_loads(table, roster, spec, notices) for roster in rosters]
+    left = Side("left", columns[0], rosters[0].ids, rosters[0].ends[0][keep], *loads[0])
+    right = Side("right", columns[1], rosters[-1].ids, rosters[-1].ends[-1][keep], *loads[-1])
+    rules = tuple(
+        bind_rule(rule, grouping, rosters, rows, notices)
+        for rule, grouping in zip(spec.rules, groupings, strict=True)
+    )
+    locked, forbidden = read_locks_and_bans(spec.lock, spec.forbid, left, right, spec.one_sided, notices)
+    instance = Instance(
+        table=table,
+        rows=rows,
+        left=left,
+        right=right,
+        weight=weight[keep],
+        weight_column=weight_column,
+        rules=rules,
+        locked=locked,
+        forbidden=forbidden,
+        size=_size(spec),
+        minimize=spec.minimize,
+        one_sided=spec.one_sided,
+        notices=tuple(dict.fromkeys(notices)),
+    )
+    _refuse_nothing_to_gain(instance)
+    return instance
+
+
+def _weights(table: Table, spec: Spec, notices: list[str]) -> tuple[str | None, Floats]:
+    column = table.find("weight") if spec.weight is None else table.require(spec.weight, "--weight")
+    if column is None:
+        notices.append(
+            f'{table.origin.name} has no column "weight", so every pair weighs 1. Its columns are '
+            f"{listed(table.frame.columns)}; --weight names another."
+        )
+        return None, np.ones(table.frame.height)
+    weight = table.numbers(column, "Give the pair a weight or remove the row.").copy()
+    with np.errstate(over="ignore"):
+        if np.isinf(np.abs(weight).sum()):
+            raise InputError(
+                f"{table.origin.name}: the weights in column {quoted(column)} add up to more than 1.8e308, "
+                "the largest number there is room for. Scale them down."
+            )
+    return column, weight
+
+
+def _rosters(table: Table, columns: list[str], spec: Spec, notices: list[str]) -> list[Roster]:
+    left_loads = [spec.left_capacity, spec.left_minimum]
+    right_loads = [spec.right_capacity, spec.right_minimum]
+    if not spec.one_sided:
+        return [
+            read_roster("left", table, columns[:1], spec.left_table, left_loads, notices),
+            read_roster("right", table, columns[1:], spec.right_table, right_loads, notices),
+        ]
+    if spec.right_table is not None or ([*map(str, right_loads)] != ["1", "0"] and right_loads != left_loads):
+        raise InputError(
+            "With --one-sided there is one population: use --left-table, --left-capacity and "
+            "--left-minimum, not the --right options."
+        )
+    roster = read_roster("left", table, columns, spec.left_table, left_loads, notices)
+    if (loops := roster.ends[0] == roster.ends[1]).any():
+        row = int(loops.argmax())
+        raise InputError(
+            f"{table.place(row)}: {quoted(roster.ids[int(roster.ends[0][row])])} is paired with itself, "
+            "which --one-sided does not allow. Remove the row."
+        )
+    return [roster]
+
+
+def _loads(table: Table, roster: Roster, spec: Spec, notices: list[str]) -> tuple[Counts, Counts]:
+    name = roster.name
+    capacity = read_load(roster, table, getattr(spec, f"{name}_capacity"), "capacity", notices)
+    minimum = read_load(roster, table, getattr(spec, f"{name}_minimum"), "minimum", notices)
+    if (crossed := minimum > capacity).any():
+        at = int(crossed.argmax())
+        raise InputError(
+            f"--{name}-minimum: the minimum of {quoted(roster.ids[at])}, {minimum[at]}, is above its "
+            f"capacity, {capacity[at]}. Raise --{name}-capacity or lower the minimum."
+        )
+    return capacity, minimum
+
+
+def _distinct_rows(
+    table: Table, rosters: list[Roster], weight: Floats, groupings: list[Grouping], notices: list[str]
+) -> Counts | None:
+    """The first row of every pair, or None if no pair is repeated. Repeats must agree."""
+    left, right = rosters[0].ends[0], rosters[-1].ends[-1]
+    keys = pair_keys(left, right, rosters[-1].ids.len(), one_sided=len(rosters) == 1)
+    if np.diff(np.sort(keys)).all():
+        return None
+    order = stable_order(keys)
+    at = np.flatnonzero(np.diff(keys[order]) == 0)
+    earlier, later = order[at], order[at + 1]
+    compared: list[tuple[str, Floats | Codes]] = [("weight", weight)]
+    compared += [(f"value in column {quoted(grouping.column)}", grouping.codes) for grouping in groupings]
+    for what, values in compared:
+        if (differs := values[earlier] != values[later]).any():
+            first, row = int(earlier[differs][0]), int(later[differs][0])
+            pair = f"{quoted(rosters[0].ids[int(left[row])])} – {quoted(rosters[-1].ids[int(right[row])])}"
+            raise InputError(
+                f"{table.place(row)}: the pair {pair} is also on {table.line(first)}, with another {what}. "
+                "Keep one of the rows."
+            )
+    notices.append(
+        f"{table.origin.name}: {counted(later.size, 'repeated row')} counted once, "
+        f"the first on {table.line(int(later.min()))}."
+    )
+    return np.delete(np.arange(keys.size), later)
+
+
+def _size(spec: Spec) -> int | Literal["max"] | None:
+    if spec.size is None:
+        return "max" if spec.minimize else None
+    if str(spec.size).strip().lower() == "max":
+        return "max"
+    try:
+        if size := parse_count(spec.size, "--size"):
+            return size
+    except InputError:
+        pass
+    raise InputError(f'--size: {quoted(spec.size)} is neither "max" nor a whole number of 1 or more.')
+
+
+def _refuse_nothing_to_gain(instance: Instance) -> None:
+    forced = (
+        instance.size is not None
+        or instance.locked.any()
+        or any(side.minimum.any() for side in instance.sides)
+        or any(limit.min_count for rule in instance.rules for limit in rule.limits)
+    )
+    if not forced and instance.weight.max() <= 0:
+        raise InputError(
+            f"{instance.table.origin.name}: no weight in column {quoted(instance.weight_column)} is above 0, "
+            "so no pair is worth matching. If the weights are costs use --minimize; to match pairs "
+            "regardless use --size N or --size max."
+        )

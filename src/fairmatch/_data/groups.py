@@ -1,0 +1,132 @@
+"""Tie a rule to the data: find its column, code its groups and work out each group's limits."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from .._arrays import Codes, Counts
+from .._errors import InputError
+from .._words import did_you_mean, exact_share, listed, quoted
+from .instance import GroupRule, Limit, Pool
+from .labels import encode, fold
+from .rules import Rule
+from .sides import Roster
+from .table import Table
+
+
+@dataclass(frozen=True)
+class Grouping:
+    column: str
+    groups: tuple[str, ...]
+    codes: Codes  # by row of the pairs; -1 is no group
+    roster: Roster | None = None  # the side whose table holds the column
+    by_id: Codes | None = None
+
+
+def read_grouping(rule: Rule, pairs: Table, rosters: list[Roster], notices: list[str]) -> Grouping:
+    """The column is looked for in the pairs, then in the side tables."""
+    if column := pairs.find(rule.group):
+        names, codes = encode(pairs.frame[column])
+        return Grouping(column, tuple(names), codes)
+    holders = [(r, r.table) for r in rosters if r.table is not None and r.table.find(rule.group)]
+    option = rule._name("group")
+    if not holders:
+        tables = [pairs, *(roster.table for roster in rosters if roster.table is not None)]
+        columns = [column for table in tables for column in table.frame.columns]
+        raise InputError(
+            f"{option}: no column {quoted(rule.group)} in {' or '.join(t.origin.name for t in tables)}."
+            f"{did_you_mean(rule.group, columns)} The columns are {listed(columns, 20)}."
+        )
+    if len(holders) > 1:
+        raise InputError(f"{option}: both side tables have a column {quoted(rule.group)}. Rename one.")
+    roster, table = holders[0]
+    column = table.require(rule.group, option)
+    if len(roster.ends) > 1:
+        raise InputError(
+            f"{option}: {quoted(column)} describes ids, and with --one-sided both ids of a pair have one. "
+            "Give the pairs a group column of their own."
+        )
+    names, codes = encode(table.frame[column])
+    by_id = codes[roster.rows_in_table(column)]
+    return Grouping(column, tuple(names), by_id[roster.ends[0]], roster, by_id)
+
+
+def bind_rule(
+    rule: Rule, grouping: Grouping, rosters: list[Roster], rows: Counts | None, notices: list[str]
+) -> GroupRule:
+    """`rows` are the table's rows that remain once repeats are dropped."""
+    codes = grouping.codes if rows is None else grouping.codes[rows]
+    pool = _pool(grouping, rosters, codes)
+    stated = {key: _by_code(rule, key, bound, grouping) for key, bound in rule._bounds().items() if bound}
+    if stated and not grouping.groups:
+        raise InputError(f"{rule._name('group')}: column {quoted(grouping.column)} is empty in every row.")
+    if "proportional" in stated:
+        whose = "rows" if pool.kind == "rows" else f"{pool.kind} ids"
+        notices.append(f"Proportional shares of {quoted(grouping.column)} follow the {pool.total:,} {whose}.")
+    limits = group_limits(stated, pool, _count(codes, len(grouping.groups)))
+    for group, limit in zip(grouping.groups, limits, strict=True):
+        _refuse_crossed(rule, group, limit)
+    return GroupRule(grouping.column, grouping.groups, codes, limits, rule.per, pool, stated, rule._source)
+
+
+def group_limits(stated: dict[str, dict[int | None, Any]], pool: Pool, pairs: Counts) -> tuple[Limit, ...]:
+    """A bare bound binds the groups that have `pairs`; `proportional` binds the whole pool."""
+    limits = []
+    for group in range(pairs.size):
+        own = {
+            key: bound.get(group, bound.get(None) if pairs[group] or key == "proportional" else None)
+            for key, bound in stated.items()
+        }
+        if (tolerance := own.pop("proportional", None)) is not None:
+            due = Fraction(int(pool.counts[group]), pool.total)
+            own["min_share"] = max(due - tolerance, own.get("min_share") or Fraction(0))
+            highest = own.get("max_share")
+            own["max_share"] = min(due + tolerance, Fraction(1) if highest is None else highest)
+        limits.append(Limit(**own))
+    return tuple(limits)
+
+
+def _count(codes: Codes, groups: int) -> Counts:
+    return np.bincount(codes + 1, minlength=groups + 1)[1:]
+
+
+def _pool(grouping: Grouping, rosters: list[Roster], codes: Codes) -> Pool:
+    groups = len(grouping.groups)
+    for roster in rosters:
+        if roster is grouping.roster and grouping.by_id is not None:
+            return Pool(roster.name, _count(grouping.by_id, groups), grouping.by_id.size)
+        if len(roster.ends) == 1 and (grouping.roster is None or roster.name == "left"):
+            by_id = np.full(roster.ids.len(), -2, np.int32)
+            by_id[roster.ends[0]] = grouping.codes
+            if grouping.roster is None and np.array_equal(by_id[roster.ends[0]], grouping.codes):
+                by_id = by_id[by_id > -2]
+                return Pool(roster.name, _count(by_id, groups), by_id.size)
+    return Pool("rows", _count(codes, groups), codes.size)
+
+
+def _by_code(rule: Rule, key: str, bound: dict[Any, Any], grouping: Grouping) -> dict[int | None, Any]:
+    exact = {group: code for code, group in enumerate(grouping.groups)}
+    folded = {fold(group): code for group, code in exact.items()}
+    coded: dict[int | None, Any] = {}
+    for group, value in bound.items():
+        code = None if group is None else exact.get(str(group), folded.get(fold(str(group))))
+        if group is not None and code is None:
+            raise InputError(
+                f"{rule._name(key)}: column {quoted(grouping.column)} has no group {quoted(group)}."
+                f"{did_you_mean(str(group), grouping.groups)} Its groups are {listed(grouping.groups, 12)}."
+            )
+        coded[code] = value
+    return coded
+
+
+def _refuse_crossed(rule: Rule, group: str, limit: Limit) -> None:
+    for kind, spell in (("share", exact_share), ("count", str)):
+        low, high = getattr(limit, f"min_{kind}"), getattr(limit, f"max_{kind}")
+        if low is not None and high is not None and low > high:
+            from_pool = " (with the proportional band)" if rule.proportional is not None else ""
+            raise InputError(
+                f"{rule._name(f'min_{kind}')}: the minimum {kind} of {quoted(group)}, {spell(low)}, "
+                f"is above its maximum, {spell(high)}{from_pool}."
+            )

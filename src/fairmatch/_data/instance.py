@@ -1,0 +1,103 @@
+"""A problem after validation: integer codes in arrays. `dataclasses.replace` makes variants."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Literal
+
+import numpy as np
+import polars as pl
+
+from .._arrays import Codes, Counts, Floats, Mask
+from .._words import quoted
+from .table import Table
+
+SideName = Literal["left", "right"]
+
+
+@dataclass(frozen=True, eq=False)
+class Side:
+    """One side's ids. In a one-sided problem both sides hold the same ids and loads."""
+
+    name: SideName
+    column: str
+    ids: pl.Series
+    codes: Codes  # by pair
+    capacity: Counts  # by id
+    minimum: Counts  # by id
+
+
+@dataclass(frozen=True)
+class Limit:
+    """What a rule asks of one group."""
+
+    min_share: Fraction | None = None
+    max_share: Fraction | None = None
+    min_count: int | None = None
+    max_count: int | None = None
+
+    @property
+    def binds(self) -> bool:
+        has_max_share = self.max_share is not None and self.max_share < 1
+        return bool(self.min_share or self.min_count) or has_max_share or self.max_count is not None
+
+
+@dataclass(frozen=True, eq=False)
+class Pool:
+    """Who could be matched: the left ids, the right ids or the rows, counted by group."""
+
+    kind: Literal["left", "right", "rows"]
+    counts: Counts
+    total: int
+
+
+@dataclass(frozen=True, eq=False)
+class GroupRule:
+    """A rule tied to the data."""
+
+    column: str
+    groups: tuple[str, ...]
+    codes: Codes  # by pair; -1 is no group
+    limits: tuple[Limit, ...]  # by group, with `proportional` folded into the shares
+    per: SideName | None
+    pool: Pool
+    stated: dict[str, dict[int | None, Fraction | int]]  # key -> group (None: all) -> value, as typed
+    source: str | None  # the place in a rules file; None for options and Python
+
+
+@dataclass(frozen=True, eq=False)
+class Instance:
+    table: Table
+    rows: Counts | None  # each pair's row in the table; None when no row was dropped as a repeat
+    left: Side
+    right: Side
+    weight: Floats
+    weight_column: str | None
+    rules: tuple[GroupRule, ...]
+    locked: Mask
+    forbidden: Mask
+    size: int | Literal["max"] | None
+    minimize: bool
+    one_sided: bool
+    notices: tuple[str, ...]
+
+    @property
+    def sides(self) -> tuple[Side, ...]:
+        return (self.left,) if self.one_sided else (self.left, self.right)
+
+    def side(self, name: SideName) -> Side:
+        return self.left if name == "left" or self.one_sided else self.right
+
+    def ends(self, name: SideName) -> tuple[Codes, ...]:
+        """The id columns that load this side's ids."""
+        return (self.left.codes, self.right.codes) if self.one_sided else (self.side(name).codes,)
+
+    def loads(self, name: SideName, pairs: Counts) -> Counts:
+        """How many of `pairs` each id of a side is in."""
+        ends = np.concatenate([codes[pairs] for codes in self.ends(name)])
+        return np.bincount(ends, minlength=self.side(name).ids.len())
+
+    def table_rows(self, pairs: Counts) -> Counts:
+        return pairs if self.rows is None else self.rows[pairs]
+
+    def name_pair(self, pair: int) -> str:
+        return " – ".join(quoted(side.ids[int(side.codes[pair])]) for side in (self.left, self.right))

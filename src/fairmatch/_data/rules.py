@@ -1,0 +1,97 @@
+"""Rules as users state them: exact shares and whole counts, for all groups or by group."""
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import KW_ONLY, dataclass, field
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Real
+from typing import Any, Literal, TypeVar
+
+from .._errors import InputError
+from .._words import quoted
+
+Share = float | str | Fraction | Decimal
+LARGEST_COUNT = 10**15
+
+_NUMBER = r"(?:[0-9]{1,40}\.?[0-9]{0,40}|\.[0-9]{1,40})(?:[eE][-+]?[0-9]{1,3})?"
+_SHARE = re.compile(rf"({_NUMBER})\s*(?:(%)|/\s*({_NUMBER}))?")
+_Value = TypeVar("_Value")
+
+
+def parse_share(value: object, option: str) -> Fraction:
+    """The exact fraction that was typed. A float means its shortest decimal spelling."""
+    parts = _SHARE.fullmatch(str(value).strip())
+    divisor = Fraction(parts[3] or (100 if parts[2] else 1)) if parts else 0
+    if not parts or not divisor:
+        raise InputError(f"{option}: {quoted(value)} is not a share. Write it as 0.4, 40% or 2/5.")
+    share = Fraction(parts[1]) / divisor
+    if share > 1:
+        hint = f" For a percentage write {parts[1]}%." if divisor == 1 and share <= 100 else ""
+        raise InputError(f"{option}: {quoted(value)} is more than the whole; a share is from 0 to 1.{hint}")
+    return share
+
+
+def parse_count(value: object, option: str) -> int:
+    text = str(value).strip()
+    if isinstance(value, str | Real | Decimal) and re.fullmatch(r"[0-9]{1,40}(\.0*)?", text):
+        return min(int(text.partition(".")[0]), LARGEST_COUNT)
+    raise InputError(f"{option}: {quoted(value)} is not a whole number of 0 or more.")
+
+
+def by_group(bound: object, parse: Callable[[object, str], _Value], option: str) -> dict[Any, _Value]:
+    """A bound as a table by group, where the key None stands for every group not named."""
+    if bound is None:
+        return {}
+    if isinstance(bound, Mapping):
+        return {
+            group: parse(value, option if group is None else f"{option} of {quoted(group)}")
+            for group, value in bound.items()
+        }
+    return {None: parse(bound, option)}
+
+
+@dataclass(frozen=True)
+class Rule:
+    """Bounds on each group's share or count among the matched pairs.
+
+    `group` names a column of the pairs or of a side table. A bound is one value for all groups, or a
+    mapping by group in which the key None covers the rest. `proportional` keeps each group within that
+    distance of its share of the pool. With `per`, the rule holds for each left or right id's own pairs.
+    A rule without bounds only reports its groups.
+
+    >>> rule = Rule("gender", min_share="45%", max_share={"Male": 0.55})
+    """
+
+    __module__ = "fairmatch"
+
+    group: str = "group"
+    _: KW_ONLY
+    min_share: Share | Mapping[Any, Share] | None = None
+    max_share: Share | Mapping[Any, Share] | None = None
+    min_count: int | Mapping[Any, int] | None = None
+    max_count: int | Mapping[Any, int] | None = None
+    proportional: Share | Mapping[Any, Share] | None = None
+    per: Literal["left", "right"] | None = None
+    _source: str | None = field(default=None, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.group, str) or not self.group.strip():
+            raise InputError(f"{self._name('group')} must name a column, not {quoted(self.group)}.")
+        if self.per not in (None, "left", "right"):
+            raise InputError(f'{self._name("per")} must be "left" or "right", not {quoted(self.per)}.')
+        self._bounds()
+
+    def _name(self, key: str) -> str:
+        """How the user wrote this key: in a rules file, or as an option."""
+        return f"{self._source}: {key}" if self._source else f"--{key.replace('_', '-')}"
+
+    def _bounds(self) -> dict[str, dict[Any, Any]]:
+        parsers: dict[str, Callable[[object, str], Any]] = {
+            "min_share": parse_share,
+            "max_share": parse_share,
+            "min_count": parse_count,
+            "max_count": parse_count,
+            "proportional": parse_share,
+        }
+        return {key: by_group(getattr(self, key), parse, self._name(key)) for key, parse in parsers.items()}

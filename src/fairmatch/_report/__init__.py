@@ -1,0 +1,1 @@
+"""Results for people: the terminal summary, the HTML page and plots."""

@@ -1,0 +1,60 @@
+"""When to stop early, and whom to tell how a run is going."""
+
+import threading
+import time
+from collections.abc import Callable
+from typing import Protocol
+
+COMPILING = "compiling the solver, on the first run only"
+_GRACE_SECONDS = 1.0
+
+
+class Progress(Protocol):
+    def __call__(self, stage: str, gap: float | None) -> None: ...
+
+
+class Clock:
+    """Shared by every solve of one call, so that a time limit or Ctrl-C ends them all."""
+
+    def __init__(self, time_limit: float | None = None, progress: Progress | None = None) -> None:
+        self._deadline = None if time_limit is None else time.monotonic() + time_limit
+        self._progress = progress
+        self.interrupted = False
+
+    @property
+    def stopped(self) -> bool:
+        return self.interrupted or (self._deadline is not None and time.monotonic() >= self._deadline)
+
+    @property
+    def cause(self) -> str:
+        return "Ctrl-C" if self.interrupted else "the time limit"
+
+    def report(self, stage: str, gap: float | None = None) -> None:
+        if self._progress is not None and not self.stopped:
+            self._progress(stage, gap)
+
+    def supervise(self, work: Callable[[], object]) -> None:
+        """Run `work`, which should watch `stopped`, and return soon after a stop even if it does not.
+
+        Compiled code cannot be interrupted, so it runs in a thread that can be left to finish alone.
+        """
+        failures: list[BaseException] = []
+        done = threading.Event()
+
+        def guarded() -> None:
+            try:
+                work()
+            except BaseException as failure:
+                failures.append(failure)
+            finally:
+                done.set()
+
+        try:
+            threading.Thread(target=guarded, name="fairmatch").start()
+            while not done.wait(0.05) and not self.stopped:
+                pass
+        except KeyboardInterrupt:
+            self.interrupted = True
+        done.wait(_GRACE_SECONDS)
+        if failures:
+            raise failures[0]

@@ -1,0 +1,128 @@
+"""What every solver is given: a graph, weights to maximise, and quotas on groups of pairs."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from .._arrays import Codes, Counts, Floats, Mask, stable_order
+from .._data.instance import Instance, Limit
+
+
+@dataclass(frozen=True, eq=False)
+class Quota:
+    """Limits on the groups of one column: over the whole matching, or at each node of a range."""
+
+    codes: Codes  # by pair, into `limits`; -1 where no limit applies
+    limits: tuple[Limit, ...]
+    nodes: range | None
+    rule: int  # the position among the instance's rules
+    groups: Counts  # each limit's group in that rule
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """Ids are nodes, the left ones first. Pairs are sorted by (first, second).
+
+    Nodes and groups are shuffled by the seed, so that a solver may break ties by position.
+    """
+
+    first: Codes
+    second: Codes
+    weight: Floats  # times `unit` is the user's weight; below 1 in size
+    unit: float  # plus or minus a power of two, so scaling is exact
+    locked: Mask
+    capacity: Counts  # by node; at most its number of pairs
+    minimum: Counts
+    lefts: int | None  # None in a general graph
+    quotas: tuple[Quota, ...]
+    min_size: int
+    max_size: int
+    pairs: Counts  # each pair's number in the instance
+    left_nodes: Codes  # each id's node
+    right_nodes: Codes
+    seed: int
+
+    def with_size(self, min_size: int, max_size: int) -> "Model":
+        return replace(self, min_size=min_size, max_size=min(max_size, self.max_size))
+
+    def loads(self, chosen: Mask) -> Counts:
+        ends = np.concatenate([self.first[chosen], self.second[chosen]])
+        return np.bincount(ends, minlength=self.capacity.size)
+
+    @cached_property
+    def grain(self) -> float:
+        """A power of two that divides every weight, or 0. Any matching's weight is a multiple of it."""
+        for weights in (self.weight[:256], self.weight):
+            scaled = weights * 2.0**30
+            whole = scaled.astype(np.int64)
+            if (whole != scaled).any():
+                return 0.0
+        bits = int(np.bitwise_or.reduce(whole, initial=0))
+        return (bits & -bits) / 2.0**30 if bits else 1.0
+
+
+def compile_model(instance: Instance, seed: int) -> Model:
+    """Forbidden pairs, and pairs of an id without room, are left out unless locked."""
+    rng = np.random.default_rng(seed)
+    lefts = instance.left.ids.len()
+    left_nodes = right_nodes = rng.permutation(lefts).astype(np.int32)
+    if not instance.one_sided:
+        right_nodes = (lefts + rng.permutation(instance.right.ids.len())).astype(np.int32)
+    nodes = sum(side.ids.len() for side in instance.sides)
+    capacity, minimum = np.zeros((2, nodes), np.int64)
+    for side, placed in zip(instance.sides, (left_nodes, right_nodes), strict=False):
+        capacity[placed], minimum[placed] = side.capacity, side.minimum
+
+    first, second = left_nodes[instance.left.codes], right_nodes[instance.right.codes]
+    if instance.one_sided:
+        first, second = np.minimum(first, second), np.maximum(first, second)
+    pairs = stable_order(first.astype(np.int64) * nodes + second)
+    usable = ~instance.forbidden
+    if not capacity.all():
+        usable &= ((capacity[first] > 0) & (capacity[second] > 0)) | instance.locked
+    if not usable.all():
+        pairs = pairs[usable[pairs]]
+    first, second, weight = first[pairs], second[pairs], instance.weight[pairs]
+
+    degree = np.bincount(first, minlength=nodes) + np.bincount(second, minlength=nodes)
+    capacity = np.minimum(capacity, degree)
+    places = (
+        capacity.sum() // 2 if instance.one_sided else min(capacity[:lefts].sum(), capacity[lefts:].sum())
+    )
+    exponent = min(math.frexp(max(weight.max(initial=0), -weight.min(initial=0)))[1], 1023)
+    unit = math.ldexp(-1.0 if instance.minimize else 1.0, exponent)
+    weight /= unit
+
+    quotas = []
+    for position, rule in enumerate(instance.rules):
+        groups = rng.permutation(len(rule.groups))
+        groups = groups[[rule.limits[group].binds for group in groups]] if groups.size else groups
+        if groups.size:
+            renumbered = np.full(len(rule.groups) + 1, -1, np.int32)
+            renumbered[groups] = np.arange(groups.size)
+            scope = range(lefts) if rule.per == "left" or instance.one_sided else range(lefts, nodes)
+            limits = tuple(rule.limits[group] for group in groups)
+            quotas.append(
+                Quota(renumbered[rule.codes[pairs]], limits, scope if rule.per else None, position, groups)
+            )
+
+    model = Model(
+        first=first,
+        second=second,
+        weight=weight,
+        unit=unit,
+        locked=instance.locked[pairs] if instance.locked.any() else np.zeros(pairs.size, np.bool_),
+        capacity=capacity,
+        minimum=minimum,
+        lefts=None if instance.one_sided else lefts,
+        quotas=tuple(quotas),
+        min_size=1,
+        max_size=int(places),
+        pairs=pairs,
+        left_nodes=left_nodes,
+        right_nodes=right_nodes,
+        seed=seed,
+    )
+    return model.with_size(instance.size, instance.size) if isinstance(instance.size, int) else model

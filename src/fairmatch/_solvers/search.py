@@ -1,0 +1,66 @@
+"""The state that solvers share: the best fair matching so far, and the best proven bound."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from .._arrays import Floats, Mask
+from .clock import Clock
+from .model import Model
+from .tallies import Tallies, compile_tallies
+
+
+def relative_gap(weight: float, bound: float) -> float:
+    if weight == bound:
+        return 0.0
+    return abs(bound - weight) / abs(bound) if bound and math.isfinite(bound) else math.inf
+
+
+class Search:
+    """Values are in the model's units, where more is better."""
+
+    def __init__(self, model: Model, gap: float, clock: Clock, *, persist: bool = True) -> None:
+        self.model = model
+        self.wanted_gap = gap
+        self.clock = clock
+        self.persist = persist  # whether `auto` may search without limit while it has no matching
+        self.best: Mask | None = None
+        self.value = -math.inf
+        self.bound = math.inf  # minus infinity once no fair matching can exist
+        self.prices: Floats | None = None  # by tally, from the fast path
+
+    @cached_property
+    def tallies(self) -> Tallies:
+        return compile_tallies(self.model)
+
+    @property
+    def infeasible(self) -> bool:
+        return self.bound == -math.inf
+
+    @property
+    def gap(self) -> float:
+        return math.inf if self.best is None else relative_gap(self.value, self.bound)
+
+    @property
+    def finished(self) -> bool:
+        return self.infeasible or self.gap <= self.wanted_gap or self.clock.stopped
+
+    def offer(self, chosen: Mask) -> bool:
+        """Keep `chosen` if it is fair and the best so far. Returns whether it is fair."""
+        if not self.tallies.admits(chosen) or (self.model.locked & ~chosen).any():
+            return False
+        value = math.fsum(self.model.weight[chosen].tolist())
+        if value > self.value:
+            self.best, self.value = chosen.copy(), value
+            self.bound = max(self.bound, value)
+        return True
+
+    def prove(self, bound: float) -> None:
+        """Record that no fair matching weighs more than `bound`."""
+        if math.isfinite(bound) and (grain := self.model.grain):
+            bound = float(np.floor(bound / grain) * grain)
+        self.bound = max(min(self.bound, bound), self.value)
+
+    def report(self, stage: str) -> None:
+        self.clock.report(stage, self.gap if math.isfinite(self.gap) else None)

@@ -1,0 +1,161 @@
+"""Every rule in one linear form, so that a new kind of rule touches no solver.
+
+A tally counts the chosen pairs of some set: a node's, a group's at a node, a group's overall, or all.
+Each tally has whole limits, and each row ties two tallies: a·part + b·whole ≤ limit.
+"""
+
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+import numpy as np
+
+from .._arrays import Codes, Counts, Mask
+from .model import Model, Quota
+from .shares import max_share_facets, min_share_facets, round_share_down, round_share_up
+
+
+@dataclass(frozen=True, eq=False)
+class Tallies:
+    """Numbered: nodes, groups at nodes (from `nodes`), groups overall (from `overall`), size, spare.
+
+    The spare tally takes the pairs that a rule does not limit.
+    """
+
+    member: Codes  # pairs × tallies that each is in, apart from the size: its nodes, then one per rule
+    local_columns: int  # the columns of `member` before the overall rules'
+    low: Counts
+    high: Counts
+    owner: Codes  # the node of each tally below `overall`
+    nodes: int
+    overall: int
+    rows: Counts  # columns: part, whole, a, b, limit; sorted by whole
+    min_share: Counts  # by overall group: numerator, denominator
+    max_share: Counts
+    rule_ends: tuple[int, ...]  # where each overall rule's groups end, counted from `overall`
+
+    @property
+    def size(self) -> int:
+        """The number of the tally that counts every pair."""
+        return self.low.size - 2
+
+    def count(self, chosen: Mask) -> Counts:
+        members = self.member[chosen]
+        counts = np.bincount(members.ravel(), minlength=self.low.size)
+        counts[self.size], counts[-1] = len(members), 0
+        return counts
+
+    def admits(self, chosen: Mask) -> bool:
+        counts = self.count(chosen)
+        part, whole, a, b, limit = self.rows.T
+        within = (self.low <= counts) & (counts <= self.high)
+        return bool(within.all() and (a * counts[part] + b * counts[whole] <= limit).all())
+
+    def group_range(self, group: int | slice, sizes: Counts | int) -> tuple[Counts, Counts]:
+        """The fewest and most pairs that overall groups may have in matchings of these sizes."""
+        (low_top, low_bottom), (high_top, high_bottom) = self.min_share[group].T, self.max_share[group].T
+        groups = slice(self.overall, self.size)
+        return (
+            np.maximum(-(-low_top * sizes // low_bottom), self.low[groups][group]),
+            np.minimum(high_top * sizes // high_bottom, self.high[groups][group]),
+        )
+
+    def at_size(self, size: int) -> "Tallies":
+        """With the size fixed, overall shares become plain limits on counts."""
+        low, high = self.low.copy(), self.high.copy()
+        low[self.overall : self.size], high[self.overall : self.size] = self.group_range(slice(None), size)
+        low[self.size] = high[self.size] = size
+        return replace(self, low=low, high=high, rows=self.rows[self.rows[:, 1] != self.size])
+
+
+def compile_tallies(model: Model) -> Tallies:
+    nodes = model.capacity.size
+    local = [quota for quota in model.quotas if quota.nodes is not None]
+    overall = [quota for quota in model.quotas if quota.nodes is None]
+    first_overall = nodes + sum(len(quota.nodes or ()) * len(quota.limits) for quota in local)
+    size = first_overall + sum(len(quota.limits) for quota in overall)
+    low, high = np.zeros((2, size + 2), np.int64)
+    low[:nodes], high[:nodes] = model.minimum, model.capacity
+    low[size], high[size] = model.min_size, model.max_size
+    columns, owners = [model.first, model.second], [np.arange(nodes)]
+    rows = [np.empty((0, 5), np.int64)]
+
+    start = nodes
+    for quota in local:
+        assert quota.nodes is not None
+        groups = len(quota.limits)
+        owners.append(np.repeat(quota.nodes, groups))
+        ends = [model.first] * (quota.nodes.start == 0) + [model.second] * (quota.nodes.stop == nodes)
+        for end in ends:
+            columns.append(
+                np.where(quota.codes < 0, size + 1, start + (end - quota.nodes.start) * groups + quota.codes)
+            )
+        rows += _local_limits(model, quota, start, low, high)
+        start += len(quota.nodes) * groups
+    local_columns = len(columns)
+
+    min_share, max_share, rule_ends = [], [], []
+    for quota in overall:
+        columns.append(np.where(quota.codes < 0, size + 1, start + quota.codes))
+        available = np.bincount(quota.codes + 1, minlength=len(quota.limits) + 1)[1:]
+        for tally, (limit, most) in enumerate(zip(quota.limits, available, strict=True), start):
+            low[tally] = limit.min_count or 0
+            high[tally] = most if limit.max_count is None else min(most, limit.max_count)
+            least = round_share_up(limit.min_share or Fraction(0), model.max_size)
+            greatest = round_share_down(
+                Fraction(1) if limit.max_share is None else limit.max_share, model.max_size
+            )
+            min_share.append(least.as_integer_ratio())
+            max_share.append(greatest.as_integer_ratio())
+            if least > 0:
+                rows.append(np.array([[tally, size, -least.denominator, least.numerator, 0]]))
+            if greatest < 1:
+                rows.append(np.array([[tally, size, greatest.denominator, -greatest.numerator, 0]]))
+        start += len(quota.limits)
+        rule_ends.append(start - first_overall)
+
+    all_rows = np.concatenate(rows)
+    return Tallies(
+        member=np.stack(columns, axis=1, dtype=np.int32),
+        local_columns=local_columns,
+        low=low,
+        high=high,
+        owner=np.concatenate(owners).astype(np.int32),
+        nodes=nodes,
+        overall=first_overall,
+        rows=all_rows[np.argsort(all_rows[:, 1], kind="stable")],
+        min_share=np.array(min_share, np.int64).reshape(-1, 2),
+        max_share=np.array(max_share, np.int64).reshape(-1, 2),
+        rule_ends=tuple(rule_ends),
+    )
+
+
+def _local_limits(model: Model, quota: Quota, start: int, low: Counts, high: Counts) -> list[Counts]:
+    """Fill in `low` and `high` for a rule at each node, and return its rows.
+
+    A node's load takes few values, so its shares are stated by their convex hull.
+    """
+    nodes = np.asarray(quota.nodes)
+    ranges = np.stack([model.minimum[nodes], model.capacity[nodes]], axis=1)
+    distinct, kinds = np.unique(ranges, axis=0, return_inverse=True)
+    rows = []
+    for kind, (fewest, most) in enumerate(distinct.tolist()):
+        alike = np.flatnonzero(kinds.ravel() == kind)
+        for group, limit in enumerate(quota.limits):
+            tallies = start + alike * len(quota.limits) + group
+            least, greatest = (
+                limit.min_count or 0,
+                most if limit.max_count is None else min(most, limit.max_count),
+            )
+            facets = min_share_facets(limit.min_share, fewest, most) if limit.min_share else []
+            if limit.max_share is not None:
+                facets += max_share_facets(limit.max_share, fewest, most)
+            for a, b, bound in facets:
+                if fewest >= most or b == 0:
+                    room = (bound - b * most) // abs(a)
+                    least, greatest = (least, min(greatest, room)) if a > 0 else (max(least, -room), greatest)
+                elif (a + b, bound) != (0, 0) or a < 0:  # part ≤ whole goes without saying
+                    rows.append(
+                        np.column_stack([tallies, nodes[alike], np.tile([a, b, bound], (alike.size, 1))])
+                    )
+            low[tallies], high[tallies] = least, greatest
+    return rows
