@@ -1,0 +1,64 @@
+"""Numba kernels: compiled once, cached where there is room, and announced.
+
+Numba's cache notices changes only in a kernel's own file, so a kernel calls only kernels beside it.
+"""
+
+import os
+import stat
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import numba
+from numba.core import event
+
+from .clock import COMPILING, Clock
+
+
+def kernel(function: Callable[..., Any]) -> Any:
+    return _compiled(function)
+
+
+def bare_kernel(function: Callable[..., Any]) -> Any:
+    """A kernel that allocates nothing, and so is spared reference counting on every call."""
+    return _compiled(function, _nrt=False)
+
+
+def _compiled(function: Callable[..., Any], **options: Any) -> Any:
+    options.update(nogil=True, error_model="numpy", no_cfunc_wrapper=True)
+    # Numba raises when neither the package's folder nor the user's cache is writable.
+    with suppress(RuntimeError):
+        return numba.njit(function, cache=True, **options)
+    with suppress(RuntimeError, OSError, AttributeError):
+        numba.config.CACHE_DIR = _private_folder()  # type: ignore[attr-defined]
+        return numba.njit(function, cache=True, **options)
+    return numba.njit(function, **options)
+
+
+def _private_folder() -> str:
+    """The cache holds code, so nobody else may be able to write to it."""
+    folder = Path(tempfile.gettempdir(), f"fairmatch-{os.getuid()}")
+    folder.mkdir(mode=0o700, exist_ok=True)
+    found = folder.lstat()
+    if not stat.S_ISDIR(found.st_mode) or found.st_uid != os.getuid() or found.st_mode & 0o077:
+        raise PermissionError(folder)
+    return str(folder)
+
+
+class _Announcer(event.Listener):
+    def __init__(self, clock: Clock) -> None:
+        self._clock = clock
+
+    def on_start(self, event: object) -> None:
+        self._clock.report(COMPILING)
+
+    def on_end(self, event: object) -> None:
+        pass
+
+
+@contextmanager
+def announcing_compilation(clock: Clock) -> Iterator[None]:
+    with event.install_listener("numba:compile", _Announcer(clock)):
+        yield
