@@ -75,6 +75,9 @@ class Table:
             )
         return values
 
+    def cells(self, column: str, rows: Counts) -> np.ndarray:
+        return self.frame[column].gather(rows).to_numpy()
+
     def take(self, rows: Counts, weight_column: str | None) -> pl.DataFrame:
         """These rows, with weights that were read as text turned into numbers."""
         taken = self.frame[rows]

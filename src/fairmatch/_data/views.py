@@ -1,0 +1,21 @@
+"""A matching in the shapes that SciPy and NetworkX return."""
+
+from typing import Any
+
+import numpy as np
+
+from .._arrays import Counts
+from .instance import Instance
+
+
+def index_arrays(instance: Instance, chosen: Counts) -> tuple[np.ndarray, np.ndarray]:
+    """The chosen pairs' left and right ids, in table order: for a matrix, its indices sorted by row."""
+    rows = instance.table_rows(chosen)
+    table = instance.table
+    return table.cells(instance.left.column, rows), table.cells(instance.right.column, rows)
+
+
+def edge_set(instance: Instance, chosen: Counts) -> set[tuple[Any, Any]]:
+    """The chosen pairs as (left, right) tuples: for a graph, of its own nodes."""
+    left, right = index_arrays(instance, chosen)
+    return set(zip(left.tolist(), right.tolist(), strict=True))
