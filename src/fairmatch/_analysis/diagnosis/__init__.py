@@ -1,0 +1,38 @@
+"""Why a problem has no answer, and the smallest changes that give it one."""
+
+from dataclasses import replace
+from itertools import islice
+
+from ..._result import Result
+from ..._settings import Settings
+from ..._solvers.clock import Clock
+from .conflict import conflict
+from .loosening import suggestions
+from .panel import dial_families
+from .trials import Trials
+
+_MOST_SUGGESTIONS = 5
+
+
+def diagnose(result: Result, settings: Settings, clock: Clock) -> Result:
+    """An infeasible result with its reason and suggestions, or as much of them as the clock allows."""
+    instance = result._instance
+
+    def work() -> None:
+        nonlocal result
+        clock.report("looking for the cause")
+        trials, families = Trials(instance, settings.seed, clock), dial_families(instance)
+        reason = trials.obstacle(instance)
+        if reason is None:
+            trials.refill()
+            reason = conflict(instance, [dial for family in families for dial in family], trials)
+        result = replace(result, reason=reason)
+        clock.report("looking for a way out")
+        for suggestion in islice(suggestions(instance, families, trials), _MOST_SUGGESTIONS):
+            result = replace(result, suggestions=(*result.suggestions, suggestion))
+
+    clock.supervise(work)
+    if clock.stopped:
+        notice = f"Stopped by {clock.cause} while looking for the cause and for changes that would help."
+        return replace(result, notices=(*result.notices, notice))
+    return result
