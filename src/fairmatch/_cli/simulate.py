@@ -1,7 +1,44 @@
 """fairmatch simulate."""
 
-from argparse import ArgumentParser
+import sys
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from .._errors import InputError
+from .options import add_paper_options, add_problem_options, add_run_options
+from .output import print_json, print_notices
+
+_KEYWORDS = ("draws", "delta", "epsilon", "gap", "time_limit", "seed")
 
 
 def configure(parser: ArgumentParser) -> None:
-    pass
+    add_problem_options(parser)
+    add_run_options(parser)
+    add_paper_options(parser)
+    add = parser.add_argument_group("simulation").add_argument
+    add("--draws", metavar="N", type=int, default=1000, help="draws of each scheme (default: %(default)d)")
+    add("--plot", metavar="FILE", help="draw the shares and the failure rates: .png, .svg or .pdf")
+    parser.set_defaults(run=_simulate)
+
+
+def _simulate(options: Namespace) -> int:
+    from .._analysis.simulate import simulate
+    from .._io.atomic import check_targets, replacing
+    from .._report.simulation import print_simulation
+    from .inputs import input_paths, load_problem
+
+    if options.plot is not None and Path(options.plot).suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError(f"--plot {options.plot}: the name must end in .png, .svg or .pdf.")
+    check_targets({"--plot": options.plot}, input_paths(options))
+    problem = load_problem(options)
+    print_notices(problem.notices)
+    found = simulate(problem, **{name: getattr(options, name) for name in _KEYWORDS}, progress=True)
+    print_notices(found.notices[len(problem.notices) :])
+    if options.plot is not None and found.methods:
+        with replacing(options.plot) as scratch:
+            found.plot().savefig(scratch, dpi=130)
+    if options.json:
+        print_json(found.to_dict())
+    else:
+        print_simulation(found, sys.stdout)
+    return 0 if found.methods else 1

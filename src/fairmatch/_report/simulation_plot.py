@@ -1,0 +1,96 @@
+"""The figure of `simulate`."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+from matplotlib.ticker import PercentFormatter
+
+from .._errors import InputError
+from .._words import counted, printable
+
+if TYPE_CHECKING:
+    from .._analysis.relaxation import Relaxation
+    from .._analysis.simulation import Sample, Simulation
+
+# Okabe and Ito's colours. Widths and dashes differ too, since the curves often coincide.
+_COLOURS = ("#0072B2", "#009E73", "#E69F00", "#CC79A7")
+_LINES = ((2.4, "-"), (1.6, "--"), (3.2, "-"), (1.6, ":"))
+_BAND = "#E3E3E3"
+_MOST_GROUPS = 6
+_LONGEST_LABEL = 22
+
+
+def simulation_figure(simulation: "Simulation") -> Figure:
+    relaxation = simulation._relaxation
+    if relaxation is None:
+        raise InputError(f"There is nothing to plot. {simulation.reason}")
+    if not relaxation.bands.groups:
+        raise InputError("There is nothing to plot: no share is limited. Add --min-share or --max-share.")
+    figure = Figure(figsize=(10.5, 4.6), layout="constrained")
+    shares, failures = figure.subplots(1, 2)
+    _draw_shares(shares, relaxation, simulation._samples)
+    _draw_failures(failures, simulation)
+    for axes in (shares, failures):
+        axes.spines[["top", "right"]].set_visible(False)
+    handles = [*failures.get_legend_handles_labels()[0], Patch(color=_BAND, label="allowed share")]
+    figure.legend(handles=handles, loc="outside lower center", ncols=len(handles), frameon=False, fontsize=9)
+    return figure
+
+
+def _draw_shares(axes: Axes, relaxation: "Relaxation", samples: dict[str, "Sample"]) -> None:
+    bands = relaxation.bands
+    # Small groups stray the most.
+    smallest = np.argsort(np.where(relaxation.masses > 0, relaxation.masses, np.inf), kind="stable")
+    shown = np.sort(smallest[:_MOST_GROUPS])
+    rows = np.arange(shown.size)
+    for offset, colour, sample in zip(np.linspace(-0.27, 0.27, 4), _COLOURS, samples.values(), strict=True):
+        counts = sample.counts[sample.counts.any(axis=1)]
+        if counts.size:
+            shares = counts[:, shown] / counts.sum(axis=1, keepdims=True)
+            least, low, median, high, most = np.quantile(shares, [0, 0.05, 0.5, 0.95, 1], axis=0)
+            axes.hlines(rows + offset, least, most, colour, linewidth=1)
+            axes.hlines(rows + offset, low, high, colour, linewidth=4.5)
+            axes.plot(median, rows + offset, "o", color=colour, markerfacecolor="white", markersize=5)
+    limits = np.array([bands.low, bands.high], np.float64)[:, shown]
+    inner = limits[(limits > 0) & (limits < 1)]
+    view = np.concatenate([axes.get_xlim(), inner - 0.005, inner + 0.005]).clip(-0.02, 1.02)
+    axes.barh(
+        rows, limits[1] - limits[0], 0.85, limits[0], color=_BAND, edgecolor="#999999", lw=0.6, zorder=0
+    )
+    axes.set(xlim=(view.min(), view.max()), ylim=(shown.size - 0.5, -0.5))
+    axes.set_yticks(rows, [_label(bands.groups[group]) for group in shown], parse_math=False)
+    axes.xaxis.set_major_formatter(PercentFormatter(1))
+    axes.set_xlabel("Share of the draw: median, middle 90% and range")
+    part = f" (the {shown.size} smallest of {len(bands.groups):,})" if shown.size < len(bands.groups) else ""
+    axes.set_title(f"Shares by {_label(bands.column)}{part}", loc="left", parse_math=False)
+
+
+def _draw_failures(axes: Axes, simulation: "Simulation") -> None:
+    reached = {
+        method: np.sort([np.inf if one is None else float(one) for one in sample.reached])
+        for method, sample in simulation._samples.items()
+    }
+    widest = max(float(values[np.isfinite(values)].max(initial=0)) for values in reached.values())
+    deltas = np.linspace(0, min(1.0, 1.15 * max(widest, simulation.delta)), 400)
+    for (method, values), colour, (width, dashes) in zip(reached.items(), _COLOURS, _LINES, strict=True):
+        rates = 1 - np.searchsorted(values, deltas, side="right") / values.size
+        axes.plot(deltas, rates, color=colour, linewidth=width, linestyle=dashes, label=method)
+    bounds = [simulation._stated_bound(delta) for delta in deltas.tolist()]
+    silent = all(bound is None for bound in bounds)
+    label = f"stated bound for ocrs{': says nothing' if silent else ''}"
+    axes.plot(
+        deltas, [bound if bound is not None else 1 for bound in bounds], "k-.", linewidth=1, label=label
+    )
+    axes.axvline(simulation.delta, color="#999999", linewidth=0.8, zorder=0)
+    axes.set(xlim=(0, deltas[-1]), ylim=(-0.03, 1.03), ylabel="Draws that miss by more than δ")
+    axes.set_xlabel(f"δ (the vertical line is at {simulation.delta:g})")
+    axes.yaxis.set_major_formatter(PercentFormatter(1))
+    axes.set_title(f"Failure rate in {counted(simulation.draws, 'draw')}", loc="left")
+
+
+def _label(text: str) -> str:
+    text = printable(text)
+    return text if len(text) <= _LONGEST_LABEL else f"{text[: _LONGEST_LABEL - 1]}…"

@@ -1,0 +1,117 @@
+"""Exhaustive search: decide each pair in turn, for whole blocks of partial matchings at once.
+
+A partial matching is dropped only if no completion obeys the rules, if none beats the best so far, or if
+a heavier one has the same completions. All arithmetic is in whole numbers, so each of these is a proof.
+"""
+
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._arrays import Counts, Floats
+from .._errors import InputError
+from .search import Search
+from .tallies import Tallies
+
+MOST_PAIRS = 30
+_BLOCK = 4096
+
+
+class _Block(NamedTuple):
+    """Partial matchings of the first `depth` pairs."""
+
+    depth: int
+    taken: Counts  # one bit for each pair
+    value: Any
+    room: Counts  # by matching and inequality
+
+    def keep(self, which: Any) -> "_Block":
+        return _Block(self.depth, self.taken[which], self.value[which], self.room[which])
+
+
+def brute_force(search: Search) -> None:
+    """Find the optimum, or prove that there is none, unless the clock stops first."""
+    model = search.model
+    free = np.flatnonzero(~model.locked)
+    if free.size > MOST_PAIRS:
+        raise InputError(
+            f"--method brute-force takes at most {MOST_PAIRS} pairs that are neither locked nor forbidden, "
+            f"and this problem has {free.size:,}. Use --method exact, which also proves its answer."
+        )
+    free = free[np.argsort(-model.weight[free], kind="stable")]
+    weight = _whole_weights(model.weight[free])
+    uses, room = _inequalities(search.tallies, free, search.tallies.count(model.locked))
+    least_use, most_use = _suffix_sums(np.minimum(uses, 0)), _suffix_sums(np.maximum(uses, 0))
+    gain = _suffix_sums(np.maximum(weight, 0))
+    places = max(model.max_size - int(model.locked.sum()), 0)
+
+    best = None
+    stack = [_Block(0, np.zeros(1, np.int64), np.zeros(1, weight.dtype), room[None])]
+    search.report("exhaustive search")
+    while stack:
+        if search.clock.stopped:
+            return
+        block = stack.pop()
+        depth = block.depth
+        alive = (block.room >= least_use[depth]).all(axis=1)
+        if best is not None:
+            # Pairs come heaviest first, so the next few are the most that the places left can add.
+            last = np.clip(depth + places - np.bitwise_count(block.taken).astype(np.int64), depth, free.size)
+            alive &= block.value + gain[depth] - gain[last] > best
+        if not alive.any():
+            continue
+        block = _heaviest_of_each_kind(block.keep(alive), most_use[depth])
+        if depth == free.size:
+            best, chosen = block.value[0], model.locked.copy()
+            chosen[free] = block.taken[0] >> np.arange(free.size) & 1
+            search.offer(chosen)
+            continue
+        if block.taken.size > _BLOCK:
+            stack.append(block.keep(slice(_BLOCK, None)))
+            block = block.keep(slice(_BLOCK))
+        stack.append(
+            _Block(
+                depth + 1,
+                np.concatenate([block.taken | 1 << depth, block.taken]),
+                np.concatenate([block.value + weight[depth], block.value]),
+                np.concatenate([block.room - uses[depth], block.room]),
+            )
+        )
+    search.prove(search.value)
+
+
+def _whole_weights(weight: Floats) -> Any:
+    """Exact multiples of one power of two, as Python integers if their sum might overflow."""
+    exact = [Fraction(one) for one in weight.tolist()]
+    scale = max((one.denominator for one in exact), default=1)
+    whole = [int(one * scale) for one in exact]
+    return np.array(whole, np.int64 if sum(map(abs, whole)) < 2**62 else object)
+
+
+def _inequalities(tallies: Tallies, free: Counts, base: Counts) -> tuple[Counts, Counts]:
+    """Every rule as Σ uses[pair] ≤ room over the free pairs, without repeats or those that always hold."""
+    member = np.zeros((free.size, tallies.low.size), np.int8)
+    member[np.arange(free.size)[:, None], tallies.member[free]] = 1
+    member[:, tallies.size], member[:, -1] = 1, 0
+    part, whole, a, b, limit = tallies.rows.T
+    uses = np.hstack([member, -member, a * member[:, part] + b * member[:, whole]])
+    room = np.concatenate([tallies.high - base, base - tallies.low, limit - a * base[part] - b * base[whole]])
+    distinct = np.unique(np.vstack([uses, room])[:, np.maximum(uses, 0).sum(axis=0) > room], axis=1)
+    return np.ascontiguousarray(distinct[:-1]), distinct[-1]
+
+
+def _suffix_sums(rows: Any) -> Any:
+    """Row k is the sum of the rows from k on; the last is 0."""
+    nothing = np.zeros((1, *rows.shape[1:]), rows.dtype)
+    return np.concatenate([np.cumsum(rows[::-1], axis=0)[::-1], nothing])
+
+
+def _heaviest_of_each_kind(block: _Block, most_use: Counts) -> _Block:
+    """Heaviest first. Two partial matchings are of a kind if they leave the same usable room."""
+    order = np.argsort(-block.value, kind="stable")
+    if not most_use.size:
+        return block.keep(order[:1])
+    usable = np.minimum(block.room[order], most_use)
+    _, firsts = np.unique(usable.view(f"V{usable.shape[1] * usable.itemsize}"), return_index=True)
+    return block.keep(order[np.sort(firsts)])

@@ -1,0 +1,177 @@
+"""LP-Fair: the matching LP with each group's mass held between its shares of the whole."""
+
+import math
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from ..._arrays import Counts, Floats, Mask
+from ..._data.instance import Limit
+from ..clock import Clock
+from ..highs import load_highspy, set_options
+from ..model import Model, Quota
+
+_MOST_FOR_HIGHS = 30_000
+_MOST_FOR_SIMPLEX = 2_000
+_COST_SCALE = 2.0**10  # HiGHS's tolerances are absolute
+_LOWEST_COST = -(2.0**40)
+_NOISE = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class LpSolution:
+    """In the model's units. `bound` is proven for the LP's optimum."""
+
+    x: Floats  # by pair
+    value: float
+    bound: float
+
+    @property
+    def gap(self) -> float:
+        """The relative distance from the optimum; 0 if rounding error could explain it."""
+        gap = (self.bound - self.value) / self.bound if self.value > 0 else 0.0
+        return gap if gap > _NOISE else 0.0
+
+
+def share_range(limit: Limit) -> tuple[Fraction, Fraction]:
+    return limit.min_share or Fraction(0), Fraction(1) if limit.max_share is None else limit.max_share
+
+
+def tightened(model: Model, epsilon: Fraction) -> Model:
+    """Every maximum share below 1 is multiplied by 1 − ε."""
+
+    def tighten(limit: Limit) -> Limit:
+        most = share_range(limit)[1]
+        return replace(limit, max_share=most * (1 - epsilon)) if most < 1 else limit
+
+    quotas = tuple(replace(quota, limits=tuple(map(tighten, quota.limits))) for quota in model.quotas)
+    return replace(model, quotas=quotas)
+
+
+def share_room(quota: Quota) -> Fraction:
+    """The sum of the maximum shares that have pairs to fill them; pairs without a limit add 1."""
+    present = np.unique(quota.codes).tolist()
+    return sum(
+        (Fraction(1) if code < 0 else share_range(quota.limits[code])[1] for code in present), Fraction()
+    )
+
+
+def shares_conflict(model: Model) -> bool:
+    """Whether exact arithmetic shows that x = 0 is the only solution. With one rule, it misses no case."""
+    for quota in model.quotas:
+        ranges = [share_range(limit) for limit in quota.limits]
+        pairs = np.bincount(quota.codes + 1, minlength=len(ranges) + 1)[1:]
+        unmet = any(low > (high if count else 0) for (low, high), count in zip(ranges, pairs, strict=True))
+        if unmet or sum(low for low, _ in ranges) > 1 or share_room(quota) < 1:
+            return True
+    return not model.weight.size
+
+
+def solve_lp(model: Model, clock: Clock) -> LpSolution | None:
+    """Solve a bipartite model that has only capacities and overall shares. None if the clock stopped."""
+    allowed = np.ones(model.weight.size, np.bool_)
+    for quota in model.quotas:
+        allowed &= np.array([limit.max_share != 0 for limit in quota.limits] + [True])[quota.codes]
+    if shares_conflict(model) or model.weight[allowed].max(initial=0) <= 0:
+        return LpSolution(np.zeros(model.weight.size), 0.0, 0.0)
+    clock.report("solving LP-Fair")
+    if model.weight.size > _MOST_FOR_HIGHS and (found := _by_pricing(model, allowed, clock)):
+        return found
+    return None if clock.stopped else _by_highs(model, allowed, clock)
+
+
+def _solution(model: Model, x: Floats, bound: float) -> LpSolution:
+    x = np.where(x < _NOISE, 0.0, np.where(x > 1 - _NOISE, 1.0, x))
+    used = np.flatnonzero(x)
+    value = math.fsum((model.weight[used] * x[used]).tolist())
+    return LpSolution(x, value, max(bound, value))
+
+
+def _by_pricing(model: Model, allowed: Mask, clock: Clock) -> LpSolution | None:
+    return None
+
+
+def _by_highs(model: Model, allowed: Mask, clock: Clock) -> LpSolution | None:
+    highspy = load_highspy()
+    scale = math.ldexp(_COST_SCALE, -max(math.frexp(model.weight[allowed].max())[1], -1000))
+    highs = highspy.Highs()
+    set_options(highs, output_flag=False, solver="simplex" if allowed.size <= _MOST_FOR_SIMPLEX else "ipx")
+    cost = np.maximum(model.weight * allowed * scale, _LOWEST_COST)
+    if highs.passModel(_program(model, cost, allowed)) == highspy.HighsStatus.kError:
+        raise RuntimeError("HiGHS refused LP-Fair")
+    for event in (highs.cbSimplexInterrupt, highs.cbIpmInterrupt):
+        event.subscribe(lambda event: event.interrupt(clock.stopped))
+    highs.run()
+    if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        if clock.stopped:
+            return None
+        raise RuntimeError(f"HiGHS ended LP-Fair with {highs.getModelStatus()}")
+    found = highs.getSolution()
+    prices = np.maximum(np.asarray(found.row_dual), 0) / scale
+    return _solution(model, np.asarray(found.col_value)[: allowed.size], _dual_bound(model, allowed, prices))
+
+
+def _float_ranges(model: Model) -> Floats:
+    """Two rows, minimum and maximum share, over the groups of all rules in turn."""
+    ranges = [share_range(limit) for quota in model.quotas for limit in quota.limits]
+    return np.array(ranges, np.float64).reshape(-1, 2).T
+
+
+def _memberships(model: Model) -> tuple[Counts, Counts]:
+    """Each (pair, group) with the pair in the group, numbered as in `_float_ranges`."""
+    pairs, groups, start = [np.empty(0, np.int64)], [np.empty(0, np.int64)], 0
+    for quota in model.quotas:
+        pairs.append(np.flatnonzero(quota.codes >= 0))
+        groups.append(start + quota.codes[pairs[-1]].astype(np.int64))
+        start += len(quota.limits)
+    return np.concatenate(pairs), np.concatenate(groups)
+
+
+def _program(model: Model, cost: Floats, allowed: Mask) -> Any:
+    """Columns: the pairs, then their total. Rows: nodes, minimum shares, maximum shares, the total."""
+    highspy = load_highspy()
+    low, high = _float_ranges(model)
+    members, groups = _memberships(model)
+    pairs, nodes = np.arange(cost.size), model.capacity.size
+    low_rows, high_rows = nodes + np.arange(2 * low.size).reshape(2, -1)
+    total_row, total = nodes + 2 * low.size, cost.size
+    floored, capped = low[groups] > 0, high[groups] < 1
+    entries = [
+        (model.first, pairs, 1.0),
+        (model.second, pairs, 1.0),
+        (low_rows[groups[floored]], members[floored], -1.0),
+        (low_rows, total, low),
+        (high_rows[groups[capped]], members[capped], 1.0),
+        (high_rows, total, -high),
+        (total_row, np.append(pairs, total), np.append(np.ones(total), -1.0)),
+    ]
+    spread = [np.broadcast_arrays(*entry) for entry in entries]
+    rows, columns, values = (np.concatenate(part) for part in zip(*spread, strict=True))
+    order = np.argsort(columns, kind="stable")
+
+    program = highspy.HighsLp()
+    program.num_col_, program.num_row_ = total + 1, total_row + 1
+    program.sense_ = highspy.ObjSense.kMaximize
+    program.col_cost_ = np.append(cost, 0.0)
+    program.col_lower_, program.col_upper_ = np.zeros(total + 1), np.append(allowed, np.inf)
+    program.row_lower_ = np.append(np.full(total_row, -np.inf), 0.0)
+    program.row_upper_ = np.concatenate([model.capacity, np.zeros(2 * low.size + 1)])
+    program.a_matrix_.start_ = np.searchsorted(columns[order], np.arange(total + 2))
+    program.a_matrix_.index_ = rows[order]
+    program.a_matrix_.value_ = values[order]
+    return program
+
+
+def _dual_bound(model: Model, allowed: Mask, prices: Floats) -> float:
+    """Any prices of 0 or more on the rows prove a bound, so this one rests on no solver's tolerance."""
+    low, high = _float_ranges(model)
+    members, groups = _memberships(model)
+    nodes = model.capacity.size
+    bonus, tax = prices[nodes:-1].reshape(2, -1)
+    shift = np.bincount(members, (bonus - tax)[groups], allowed.size) + (tax @ high - bonus @ low)
+    rent = prices[model.first] + prices[model.second]
+    rounding = 2.0**-50 * (np.abs(model.weight) + rent + (bonus.sum() + tax.sum()) * (low.size + 1))
+    profit = np.maximum(model.weight + shift - rent + rounding, 0)[allowed]
+    return math.fsum([*(prices[:nodes] * model.capacity).tolist(), *profit.tolist()])
