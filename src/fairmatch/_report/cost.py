@@ -1,0 +1,64 @@
+"""What fairness cost, in sentences that claim no more than the bounds prove."""
+
+from .._analysis.price import is_fair, price
+from .._result import Result
+from .._words import counted
+from .wording import number, weight_name
+
+
+def loss_percent(loss: float, free: Result) -> str | None:
+    """A share of the total without rules, where that total is above zero."""
+    if free.weight is None or free.weight <= 0:
+        return None
+    share = 100 * loss / free.weight
+    if 0 < share < 0.005:
+        return "under 0.01%"
+    return f"{share:,.{1 if share >= 1 else 2 if share else 0}f}%"
+
+
+def loss_text(losses: tuple[float, float], free: Result) -> str:
+    """One figure where both ends of the range round to it, else the range."""
+    low, high = (loss_percent(loss, free) or number(loss) for loss in losses)
+    if low == high:
+        return low
+    return f"at most {high}" if not losses[0] or low.startswith("under") else f"{low} to {high}"
+
+
+def describe_cost(result: Result, free: Result) -> list[str]:
+    """The first sentence is the finding. Both results must hold a matching."""
+    assert result.weight is not None and free.weight is not None
+    total = f"total {weight_name(result._instance)}"
+    comparison = (
+        f"With no rules the best {total} found is {number(free.weight)}, from {counted(free.size, 'pair')}. "
+        f"This matching has {number(result.weight)}, from {counted(result.size, 'pair')}."
+    )
+    if not is_fair(result):
+        return ["This matching does not meet the rules exactly, so it cannot show their cost.", comparison]
+    fewer = free.size - result.size
+    cost = price(result, free)
+    if cost is None:
+        if fewer <= 0:
+            return ["The search with no rules ended too early to show their cost.", comparison]
+        hedge = "" if result._size_proven and free._size_proven else "As far as was found, "
+        finding = f"{hedge}the rules cost {counted(fewer, 'pair')}."
+        advice = "The totals cover different numbers of pairs, so compare the averages instead."
+        return [finding[0].upper() + finding[1:], comparison, advice]
+    return [_finding(cost, free, total, fewer), comparison, *_doubt(cost, result, free)]
+
+
+def _finding(losses: tuple[float, float], free: Result, total: str, fewer: int) -> str:
+    if losses[1] == 0:
+        return f"The rules cost nothing: no matching has a better {total}, even without them."
+    pairs = f", and {counted(fewer, 'pair')} fewer are made" if fewer > 1 else ""
+    if fewer == 1:
+        pairs = ", and 1 pair fewer is made"
+    verb = "raise" if free._instance.minimize else "lower"
+    return f"The rules {verb} the {total} by {loss_text(losses, free)}{pairs}."
+
+
+def _doubt(cost: tuple[float, float], result: Result, free: Result) -> list[str]:
+    low, high = map(number, cost)
+    if low == high:
+        return []
+    which = "Neither total is" if result.gap and free.gap else "One of these totals is not"
+    return [f"{which} proven to be the very best, so the true cost lies between {low} and {high}."]

@@ -1,0 +1,127 @@
+"""The self-contained page for people who will never open a terminal."""
+
+import base64
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from importlib.resources import files
+from typing import Any
+
+from .._analysis.price import has_limits
+from .._result import Result, Status
+from .._version import __version__
+from . import sections, wording
+from .cost import describe_cost
+from .groups import standings
+from .leftovers import leftovers
+from .sections import Compared
+from .templating import templates
+
+MOST_BYTES = 1_900_000
+_MOST_PAIRS = 20_000
+_MOST_IDS = 1_000
+_MOST_GROUPS = 200
+_TONES = {Status.OPTIMAL: "good", Status.FEASIBLE: "good", Status.APPROXIMATE: "warn", Status.UNKNOWN: "warn"}
+
+
+@dataclass(frozen=True)
+class Checksum:
+    name: str
+    digest: str | None
+    note: str
+
+
+@dataclass(frozen=True)
+class Provenance:
+    """What it takes to repeat a run."""
+
+    command: Sequence[str]
+    inputs: Sequence[Checksum]
+    time_limited: bool = False
+    demo: bool = False
+
+
+def report_page(result: Result, free: Result | None, provenance: Provenance) -> bytes:
+    """`free` is the same problem solved without rules, if that was tried. Tables are cut until it fits."""
+    fixed = _overview(result, free, provenance)
+    rules = standings(result)
+    loose: Sequence[Any] = [None] * len(rules)
+    if free is not None and free.weight is not None:
+        # That matching, measured against the limits that it ignored.
+        loose = standings(replace(free, _instance=result._instance))
+    scale = 1.0
+    while True:
+        groups = max(int(_MOST_GROUPS * min(4 * scale, 1)), 2)
+        compared = [
+            Compared(now, other, groups) for now, other in zip(rules, loose, strict=True) if now.groups
+        ]
+        tables = _tables(result, compared, scale)
+        page = templates().get_template("report.html").render(**fixed, **tables).encode()
+        if len(page) <= MOST_BYTES or scale < 1e-3:
+            return page
+        scale *= min(0.7, MOST_BYTES / len(page))
+
+
+def _overview(result: Result, free: Result | None, provenance: Provenance) -> dict[str, Any]:
+    instance, matched = result._instance, result.weight is not None
+    compared = free is not None and free.weight is not None
+    script = _asset("report.js")
+    guarantee = []
+    if result.guarantee:
+        from .guarantee import describe_guarantee
+
+        guarantee = describe_guarantee(result)
+    return {
+        "result": result,
+        "matched": matched,
+        "verdict": wording.verdict(result),
+        "tone": _TONES.get(result.status, "bad"),
+        "source": wording.label(instance.table.origin.name.replace("\\", "/").rpartition("/")[2]),
+        "weight_name": wording.weight_name(instance),
+        "weighted": instance.weight_column is not None,
+        "minimize": instance.minimize,
+        "distance": wording.distance_from_bound(result) if result.method == "check" else None,
+        "guarantee": guarantee,
+        "compared": compared,
+        "cost": describe_cost(result, free) if free is not None and compared and matched else None,
+        "uncompared": None if compared else _why_uncompared(result, free),
+        "leftovers": leftovers(result) if matched else [],
+        "provenance": provenance,
+        "version": __version__,
+        "style": _asset("report.css"),
+        "script": script,
+        "script_hash": base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    }
+
+
+def _why_uncompared(result: Result, free: Result | None) -> str:
+    if not has_limits(result._instance):
+        return "No group has a limit in this run, so nothing was given up for one."
+    if free is None:
+        return "This run kept only part of a large table, so there is no comparison with having no rules."
+    if free.status == Status.INFEASIBLE:
+        return "Even with no rules on the groups, no matching is possible."
+    return "The run ended before a matching with no rules was found, so there is nothing to compare with."
+
+
+def _tables(result: Result, compared: list[Compared], scale: float) -> dict[str, Any]:
+    most_ids = max(int(_MOST_IDS * min(2 * scale, 1)), 5)
+    tables: dict[str, Any] = {
+        "shares": [sections.shares(result, rule) for rule in compared],
+        "violations": result.violations[: most_ids // 5],
+    }
+    if result.weight is None:
+        return tables
+    by_column = list({rule.now.rule.column: rule for rule in compared}.values())
+    return tables | {
+        "limits": [row for rule in compared for row in sections.binding_limits(rule)],
+        "has_limits": has_limits(result._instance),
+        "averages": [sections.averages(rule) for rule in by_column],
+        "mixes": [sections.mix(rule.now, most_ids) for rule in compared if rule.now.rule.per],
+        "unmatched": [sections.unmatched(left, by_column, most_ids) for left in leftovers(result)],
+        "pairs": sections.pairs(result, max(int(_MOST_PAIRS * scale), 10)),
+    }
+
+
+def _asset(name: str) -> str:
+    return files(__package__).joinpath("templates", name).read_text("utf-8")

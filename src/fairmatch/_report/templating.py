@@ -1,0 +1,29 @@
+"""The HTML templates. Every value that goes into one is escaped."""
+
+from functools import cache
+
+import jinja2
+
+from .._words import counted
+from . import wording
+
+
+@cache
+def templates() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader(__package__),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters.update(
+        count="{:,}".format,
+        counted=counted,
+        gap=wording.gap_text,
+        label=wording.label,
+        number=wording.number,
+        sentence=lambda text: wording.label(text, 2_000),
+        shell=wording.shell_words,
+    )
+    return environment

@@ -1,0 +1,149 @@
+"""Words and numbers that the terminal, the page, the notebook and the plots share."""
+
+import re
+import shlex
+from collections.abc import Callable, Iterable
+from decimal import ROUND_CEILING, Context, Decimal
+from fractions import Fraction
+
+from .._data.instance import Instance, Limit, Side
+from .._result import Result, Status
+from .._words import counted, exact_share, percent, printable
+
+# Column names that can safely take an "s". Any other name is used as it is, followed by "ids".
+_NOUNS = re.compile(
+    r"(ad|advisor|applicant|candidate|cent(?:er|re)|client|course|customer|doctor|driver|employee|host|"
+    r"hospital|internship|item|job|member|ment(?:ee|or)|paper|participant|partner|patient|project|pupil|"
+    r"resident|reviewer|rider|room|school|seat|shift|slot|student|submission|supervisor|task|teacher|team|"
+    r"topic|tutor|user|volunteer|worker|workshop)(?:s|[ _-]?(?:id|name))?",
+    re.IGNORECASE,
+)
+
+
+def label(text: object, longest: int = 120) -> str:
+    """A user's text, safe to show. A long one loses its middle, since labels often differ at the end."""
+    whole = str(text)
+    if len(whole) > longest:
+        tail = longest // 4
+        whole = f"{whole[: longest - tail - 1]}…{whole[-tail:]}"
+    return printable(whole)
+
+
+def noun(side: Side) -> str:
+    """What to call one id of a side. The plural adds an "s"."""
+    known = _NOUNS.fullmatch(side.column)
+    if known:
+        return known[1].lower()
+    name = label(side.column, 40)
+    return name if re.search(r"(\b|_)id$", name, re.IGNORECASE) else f"{name} id"
+
+
+def weight_name(instance: Instance) -> str:
+    return label(instance.weight_column or "weight", 40)
+
+
+def number(value: float) -> str:
+    """A total or an average for people: two decimals, or four digits of a small value."""
+    if not 1e-6 <= abs(value) < 1e15:
+        return f"{value + 0.0:.4g}"
+    return f"{value:,.2f}".removesuffix(".00") if abs(value) >= 100 else f"{value:.4g}"
+
+
+def aligned_numbers(values: Iterable[float | None]) -> Callable[[float | None], str]:
+    """A format with the same decimals throughout a column."""
+    largest = max((abs(value) for value in values if value is not None), default=1.0) or 1.0
+    decimals = max(0, 3 - Decimal(largest).adjusted())
+    form = f",.{decimals}f" if 1e-6 <= largest < 1e15 else ".4g"
+    return lambda value: "–" if value is None else format(value + 0.0, form)
+
+
+def gap_text(gap: float) -> str:
+    """Rounded up, since a gap is a promise."""
+    if gap == float("inf"):
+        return "unbounded"
+    if 0 < gap < 1e-8:
+        return "0.000001%"
+    rounded = Context(prec=2, rounding=ROUND_CEILING).create_decimal(f"{gap * 100:.10g}")
+    return f"{rounded:f}%"
+
+
+def limit_share(share: Fraction) -> str:
+    exact = exact_share(share)
+    return exact if share.denominator <= 12 or (exact.endswith("%") and len(exact) <= 9) else percent(share)
+
+
+def span(low: str | None, high: str | None) -> str:
+    if low is not None and high is not None:
+        return f"exactly {low}" if low == high else f"{low} to {high}"
+    if low is not None:
+        return f"at least {low}"
+    return "" if high is None else f"at most {high}"
+
+
+def limit_text(limit: Limit) -> str:
+    shares = [None if share is None else limit_share(share) for share in (limit.min_share, limit.max_share)]
+    counts = [None if count is None else f"{count:,}" for count in (limit.min_count, limit.max_count)]
+    last = limit.min_count if limit.max_count is None else limit.max_count
+    parts = [span(*shares), "" if last is None else f"{span(*counts)} {'pair' if last == 1 else 'pairs'}"]
+    return ", ".join(filter(None, parts)) or "any"
+
+
+def verdict(result: Result) -> tuple[str, str]:
+    """The status in a few words, and what that means."""
+    if result.status == Status.INFEASIBLE:
+        return "No matching can meet all the rules", "This is proven, so something has to be loosened."
+    if result.status == Status.UNKNOWN:
+        return "No answer was found", "A matching that meets the rules may still exist."
+    if result.status == Status.VIOLATED:
+        return "This matching breaks the rules", "It should not be used as it stands."
+    if result.status == Status.APPROXIMATE:
+        return "The shares hold only approximately", "This randomized method may miss a limit by a margin."
+    return "Every rule is met", _quality(result)
+
+
+def _quality(result: Result) -> str:
+    rival = "matching of this size" if result._instance.size == "max" else "matching"
+    if result.gap is None or result.gap == float("inf"):
+        claim = "A better matching may exist."
+    elif result.gap == 0:
+        claim = f"No {rival} that meets the rules does better."
+    elif result.status == Status.OPTIMAL:
+        claim = f"It is proven to be within {gap_text(result.gap)} of the best {rival} that meets the rules."
+    else:
+        claim = f"A better {rival} may exist; this one is proven to be within {gap_text(result.gap)} of it."
+    if result._instance.size != "max":
+        return claim
+    largest = result._size_proven and (result.method != "check" or result.status == Status.OPTIMAL)
+    if largest:
+        return f"The rules allow no more than {counted(result.size, 'pair')}. {claim}"
+    return claim if result._size_proven else f"A larger matching may exist. {claim}"
+
+
+def bound_meaning(instance: Instance) -> str:
+    rival = "fair matching of this size" if instance.size == "max" else "fair matching"
+    return f"no {rival} has a {'lower' if instance.minimize else 'higher'} total"
+
+
+def distance_from_bound(result: Result) -> str | None:
+    """How an audited matching compares with what fair ones can reach."""
+    if result.weight is None or result.bound is None:
+        return None
+    short = (result.bound - result.weight) * (-1 if result._instance.minimize else 1)
+    if short == 0:
+        return "Its total equals the bound."
+    where = "above" if result.weight > result.bound else "below"
+    why = ", which is possible only by breaking the rules" if short < 0 else ""
+    return f"Its total is {number(abs(short))} {where} the bound{why}."
+
+
+def shell_words(words: Iterable[str], showable: Callable[[str], bool] = lambda word: True) -> str:
+    """Words as a shell reads them back, even those that cannot be shown as they are."""
+
+    def spelled(word: str) -> str:
+        if printable(word) == word and showable(word):
+            return shlex.quote(word)
+        raw = word.encode(errors="surrogateescape")
+        body = "".join(chr(b) if 32 <= b < 127 and chr(b) not in "'\\" else f"\\x{b:02x}" for b in raw)
+        return f"$'{body}'"
+
+    return " ".join(map(spelled, words))
