@@ -34,7 +34,7 @@ class Bands:
         return np.bincount(self.codes, x, len(self.groups) + 1)[:-1].astype(np.float64)
 
     def delta_reached(self, counts: Counts) -> Fraction | None:
-        """The least δ with every share in [(1 − δ)α, (1 + δ)β]. None if none will do, as for an empty draw."""
+        """The least δ with every share in [(1 − δ)α, (1 + δ)β]. None if there is none, as when empty."""
         size = int(counts.sum())
         worst = Fraction(0)
         for count, low, high in zip(counts.tolist(), self.low, self.high, strict=False):

@@ -15,8 +15,8 @@ if TYPE_CHECKING:
     from .._analysis.relaxation import Relaxation
     from .._analysis.simulation import Sample, Simulation
 
-# Okabe and Ito's colours. Widths and dashes differ too, since the curves often coincide.
-_COLOURS = ("#0072B2", "#009E73", "#E69F00", "#CC79A7")
+# Widths and dashes differ as well as colours, since the curves often coincide.
+_COLOURS = ("#0072B2", "#009E73", "#E69F00", "#661144")
 _LINES = ((2.4, "-"), (1.6, "--"), (3.2, "-"), (1.6, ":"))
 _BAND = "#E3E3E3"
 _MOST_GROUPS = 6
