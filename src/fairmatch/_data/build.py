@@ -8,12 +8,13 @@ import numpy as np
 from .._arrays import Codes, Counts, Floats, stable_order
 from .._errors import InputError
 from .._words import counted, listed, quoted
+from .frames import as_table
 from .groups import Grouping, bind_rule, read_grouping
 from .instance import Instance, Side
 from .pair_lists import pair_keys, read_locks_and_bans
 from .rules import Rule, parse_count
 from .sides import Load, Roster, read_load, read_roster
-from .table import Table, as_table
+from .table import Table
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ def build(data: Any, spec: Spec) -> Instance:
     notices = list(table.origin.notices)
     if not table.frame.height:
         raise InputError(f"{table.origin.name} has no rows. It needs one row for each candidate pair.")
-    columns = [table.require(spec.left, "--left"), table.require(spec.right, "--right")]
+    columns = _id_columns(table, spec)
     if columns[0] == columns[1]:
         raise InputError(f"--left and --right both name the column {quoted(columns[0])}.")
     weight_column, weight = _weights(table, spec, notices)
@@ -77,6 +78,17 @@ def build(data: Any, spec: Spec) -> Instance:
     return instance
 
 
+def _id_columns(table: Table, spec: Spec) -> list[str]:
+    try:
+        return [table.require(spec.left, "--left"), table.require(spec.right, "--right")]
+    except InputError as missing:
+        if not table.origin.top or table.find(spec.left) or table.find(spec.right):
+            raise
+        raise InputError(
+            f"{missing} A file without a header needs --no-header, and a grid --matrix."
+        ) from None
+
+
 def _weights(table: Table, spec: Spec, notices: list[str]) -> tuple[str | None, Floats]:
     column = table.find("weight") if spec.weight is None else table.require(spec.weight, "--weight")
     if column is None:
@@ -86,6 +98,7 @@ def _weights(table: Table, spec: Spec, notices: list[str]) -> tuple[str | None, 
         )
         return None, np.ones(table.frame.height)
     weight = table.numbers(column, "Give the pair a weight or remove the row.").copy()
+    notices.extend(table.guesses(column))
     with np.errstate(over="ignore"):
         if np.isinf(np.abs(weight).sum()):
             raise InputError(
@@ -103,13 +116,17 @@ def _rosters(table: Table, columns: list[str], spec: Spec, notices: list[str]) -
             read_roster("left", table, columns[:1], spec.left_table, left_loads, notices),
             read_roster("right", table, columns[1:], spec.right_table, right_loads, notices),
         ]
-    if spec.right_table is not None or ([*map(str, right_loads)] != ["1", "0"] and right_loads != left_loads):
+    right_stated = any(
+        str(right) not in (default, str(left))
+        for left, right, default in zip(left_loads, right_loads, ("1", "0"), strict=True)
+    )
+    if spec.right_table is not None or right_stated:
         raise InputError(
             "With --one-sided there is one population: use --left-table, --left-capacity and "
             "--left-minimum, not the --right options."
         )
     roster = read_roster("left", table, columns, spec.left_table, left_loads, notices)
-    if (loops := roster.ends[0] == roster.ends[1]).any():
+    if (loops := roster.ends[0] == roster.ends[1]).any() and (loops.all() or not table.origin.grid):
         row = int(loops.argmax())
         raise InputError(
             f"{table.place(row)}: {quoted(roster.ids[int(roster.ends[0][row])])} is paired with itself, "
@@ -137,7 +154,10 @@ def _distinct_rows(
     """The first row of every pair, or None if no pair is repeated. Repeats must agree."""
     left, right = rosters[0].ends[0], rosters[-1].ends[-1]
     keys = pair_keys(left, right, rosters[-1].ids.len(), one_sided=len(rosters) == 1)
-    if np.diff(np.sort(keys)).all():
+    # A grid of one population holds each pair twice, and a diagonal that means nothing.
+    mirrored = len(rosters) == 1 and table.origin.grid
+    ordered = np.sort(keys)
+    if not mirrored and (ordered[1:] != ordered[:-1]).all():
         return None
     order = stable_order(keys)
     at = np.flatnonzero(np.diff(keys[order]) == 0)
@@ -152,6 +172,8 @@ def _distinct_rows(
                 f"{table.place(row)}: the pair {pair} is also on {table.line(first)}, with another {what}. "
                 "Keep one of the rows."
             )
+    if mirrored:
+        return np.setdiff1d(np.flatnonzero(left != right), later)
     notices.append(
         f"{table.origin.name}: {counted(later.size, 'repeated row')} counted once, "
         f"the first on {table.line(int(later.min()))}."

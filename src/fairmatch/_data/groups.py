@@ -5,12 +5,14 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
+import polars as pl
 
 from .._arrays import Codes, Counts
 from .._errors import InputError
 from .._words import did_you_mean, exact_share, listed, quoted
+from .group_labels import count_groups, read_groups
 from .instance import GroupRule, Limit, Pool
-from .labels import encode, fold
+from .labels import caseless, fold, recognise, spell
 from .rules import Rule
 from .sides import Roster
 from .table import Table
@@ -27,10 +29,13 @@ class Grouping:
 
 def read_grouping(rule: Rule, pairs: Table, rosters: list[Roster], notices: list[str]) -> Grouping:
     """The column is looked for in the pairs, then in the side tables."""
-    if column := pairs.find(rule.group):
-        names, codes = encode(pairs.frame[column])
-        return Grouping(column, tuple(names), codes)
     holders = [(r, r.table) for r in rosters if r.table is not None and r.table.find(rule.group)]
+    if column := pairs.find(rule.group):
+        for _, table in holders:
+            notices.append(
+                f"Column {quoted(column)} is taken from {pairs.origin.name}, not {table.origin.name}."
+            )
+        return Grouping(column, *read_groups(pairs, column, notices))
     option = rule._name("group")
     if not holders:
         tables = [pairs, *(roster.table for roster in rosters if roster.table is not None)]
@@ -48,9 +53,9 @@ def read_grouping(rule: Rule, pairs: Table, rosters: list[Roster], notices: list
             f"{option}: {quoted(column)} describes ids, and with --one-sided both ids of a pair have one. "
             "Give the pairs a group column of their own."
         )
-    names, codes = encode(table.frame[column])
+    names, codes = read_groups(table, column, notices)
     by_id = codes[roster.rows_in_table(column)]
-    return Grouping(column, tuple(names), by_id[roster.ends[0]], roster, by_id)
+    return Grouping(column, names, by_id[roster.ends[0]], roster, by_id)
 
 
 def bind_rule(
@@ -62,10 +67,14 @@ def bind_rule(
     stated = {key: _by_code(rule, key, bound, grouping) for key, bound in rule._bounds().items() if bound}
     if stated and not grouping.groups:
         raise InputError(f"{rule._name('group')}: column {quoted(grouping.column)} is empty in every row.")
+    if rule.per is not None and not stated:
+        notices.append(
+            f"The rule on {quoted(grouping.column)} has no bound, so per={rule.per!r} does nothing."
+        )
     if "proportional" in stated:
         whose = "rows" if pool.kind == "rows" else f"{pool.kind} ids"
         notices.append(f"Proportional shares of {quoted(grouping.column)} follow the {pool.total:,} {whose}.")
-    limits = group_limits(stated, pool, _count(codes, len(grouping.groups)))
+    limits = group_limits(stated, pool, count_groups(codes, len(grouping.groups)))
     for group, limit in zip(grouping.groups, limits, strict=True):
         _refuse_crossed(rule, group, limit)
     return GroupRule(grouping.column, grouping.groups, codes, limits, rule.per, pool, stated, rule._source)
@@ -88,31 +97,29 @@ def group_limits(stated: dict[str, dict[int | None, Any]], pool: Pool, pairs: Co
     return tuple(limits)
 
 
-def _count(codes: Codes, groups: int) -> Counts:
-    return np.bincount(codes + 1, minlength=groups + 1)[1:]
-
-
 def _pool(grouping: Grouping, rosters: list[Roster], codes: Codes) -> Pool:
     groups = len(grouping.groups)
     for roster in rosters:
         if roster is grouping.roster and grouping.by_id is not None:
-            return Pool(roster.name, _count(grouping.by_id, groups), grouping.by_id.size)
-        if len(roster.ends) == 1 and (grouping.roster is None or roster.name == "left"):
+            return Pool(roster.name, count_groups(grouping.by_id, groups), grouping.by_id.size)
+        if len(roster.ends) == 1 and grouping.roster is None:
             by_id = np.full(roster.ids.len(), -2, np.int32)
             by_id[roster.ends[0]] = grouping.codes
-            if grouping.roster is None and np.array_equal(by_id[roster.ends[0]], grouping.codes):
+            if np.array_equal(by_id[roster.ends[0]], grouping.codes):
                 by_id = by_id[by_id > -2]
-                return Pool(roster.name, _count(by_id, groups), by_id.size)
-    return Pool("rows", _count(codes, groups), codes.size)
+                return Pool(roster.name, count_groups(by_id, groups), by_id.size)
+    return Pool("rows", count_groups(codes, groups), codes.size)
 
 
 def _by_code(rule: Rule, key: str, bound: dict[Any, Any], grouping: Grouping) -> dict[int | None, Any]:
-    exact = {group: code for code, group in enumerate(grouping.groups)}
-    folded = {fold(group): code for group, code in exact.items()}
+    typed = [spell(group) or "" for group in bound]
+    spaced = {caseless(group): code for code, group in enumerate(grouping.groups)}
+    folded = {fold(group): code for code, group in enumerate(grouping.groups)}
+    as_numbers = recognise(pl.Series(typed, dtype=pl.String), pl.Series(grouping.groups, dtype=pl.String))
     coded: dict[int | None, Any] = {}
-    for group, value in bound.items():
-        code = None if group is None else exact.get(str(group), folded.get(fold(str(group))))
-        if group is not None and code is None:
+    for (group, value), label, as_number in zip(bound.items(), typed, as_numbers.tolist(), strict=True):
+        code = None if group is None else spaced.get(caseless(label), folded.get(fold(label), as_number))
+        if code == -1:
             raise InputError(
                 f"{rule._name(key)}: column {quoted(grouping.column)} has no group {quoted(group)}."
                 f"{did_you_mean(str(group), grouping.groups)} Its groups are {listed(grouping.groups, 12)}."
@@ -122,11 +129,11 @@ def _by_code(rule: Rule, key: str, bound: dict[Any, Any], grouping: Grouping) ->
 
 
 def _refuse_crossed(rule: Rule, group: str, limit: Limit) -> None:
-    for kind, spell in (("share", exact_share), ("count", str)):
+    for kind, worded in (("share", exact_share), ("count", str)):
         low, high = getattr(limit, f"min_{kind}"), getattr(limit, f"max_{kind}")
         if low is not None and high is not None and low > high:
             from_pool = " (with the proportional band)" if rule.proportional is not None else ""
             raise InputError(
-                f"{rule._name(f'min_{kind}')}: the minimum {kind} of {quoted(group)}, {spell(low)}, "
-                f"is above its maximum, {spell(high)}{from_pool}."
+                f"{rule._name(f'min_{kind}')}: the minimum {kind} of {quoted(group)}, {worded(low)}, "
+                f"is above its maximum, {worded(high)}{from_pool}."
             )

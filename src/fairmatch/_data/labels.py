@@ -1,14 +1,59 @@
 """Ids and groups as integer codes, numbered in a way that does not depend on the order of rows."""
 
+import re
+import sys
+import unicodedata
+from collections.abc import Iterable
+from datetime import datetime
+
 import numpy as np
 import polars as pl
 
 from .._arrays import Codes
 
+# White space, and the invisible padding that exports and web pages leave.
+PADDING = "".join(filter(str.isspace, map(chr, range(0x3001)))) + "\0\u200b\u200e\u200f\u2060\ufeff"
+_INVISIBLE = re.compile("[\0\xad\u200b\u200e\u200f\u2060\ufeff]")
+_ZERO_FRACTION = r"^(-?[0-9]+)\.0+$"
+
+
+def spell(value: object) -> str | None:
+    """Any Python value as text, as a column of its type would give it; None for a missing value."""
+    if isinstance(value, str):
+        return str.encode(value, errors="backslashreplace").decode()
+    pandas = sys.modules.get("pandas")
+    if value is None or (pandas is not None and (value is pandas.NA or value is pandas.NaT)):
+        return None
+    if isinstance(value, bool | np.bool_):
+        return str(value).lower()
+    if isinstance(value, float | np.floating):
+        return None if np.isnan(value) else str(value + 0).removesuffix(".0")
+    if isinstance(value, np.datetime64):
+        return spell(value.astype("datetime64[us]").item())
+    if isinstance(value, datetime):
+        return str(value).removesuffix(" 00:00:00")
+    return value.decode(errors="backslashreplace") if isinstance(value, bytes) else spell(str(value))
+
+
+def spell_all(values: Iterable[object]) -> pl.Series:
+    return pl.Series([spell(value) for value in values], dtype=pl.String)
+
+
+def spelled(cells: pl.Series) -> pl.Series:
+    """A column of any type as text. Whole floats lose their ".0", and NaN is null."""
+    kind = cells.dtype
+    if kind.is_float():
+        return cells.fill_nan(None).cast(pl.String).str.strip_suffix(".0")
+    if kind.is_nested() or kind in (pl.Object, pl.Binary, pl.Duration, pl.Datetime):
+        return spell_all(cells.to_list()).alias(cells.name)
+    return cells.cast(pl.String)
+
 
 def as_text(cells: pl.Series) -> pl.Series:
-    """Cells as trimmed text; empty ones are null."""
-    text = cells.cast(pl.String).str.strip_chars()
+    """Cells as trimmed text, with accents composed; empty ones are null."""
+    text = spelled(cells).str.strip_chars(PADDING)
+    if text.str.contains(r"[^\x00-\x7f]").any():
+        text = text.str.normalize("NFC")
     return text.set(text == "", None)
 
 
@@ -17,25 +62,55 @@ def encode(cells: pl.Series) -> tuple[pl.Series, Codes]:
 
     Shorter labels come first, so whole numbers get the same codes as their spellings.
     """
-    if cells.dtype.is_integer() and not cells.has_nulls() and cells.len():
+    if cells.dtype.is_integer() and cells.dtype not in (pl.Int128, pl.UInt128) and not cells.has_nulls():
         values = cells.to_numpy()
-        if values.min() >= 0 and values.max() < 4 * values.size:
-            used = np.zeros(int(values.max()) + 1, np.bool_)
+        if values.size and values.min() >= 0 and (largest := int(values.max())) < 4 * values.size:
+            used = np.zeros(largest + 1, np.bool_)
             used[values] = True
             position = np.cumsum(used, dtype=np.int32) - 1
             return pl.Series(np.flatnonzero(used)).cast(pl.String), position[values]
-    text = as_text(cells)
+    # Hash each cell once; trimming and sorting then touch only the distinct spellings.
+    text = spelled(cells).fill_null("")
+    spelling = text.cast(pl.Categorical(pl.Categories.random())).to_physical().to_numpy()
+    example = np.zeros(int(spelling.max(initial=0)) + 1 if spelling.size else 0, np.int64)
+    example[spelling] = np.arange(spelling.size)
+    distinct = as_text(text.gather(example))
     label = pl.col("label")
-    names = text.drop_nulls().unique().to_frame("label").sort(label.str.len_bytes(), label).to_series()
-    return names, locate(text, names)
+    names = distinct.drop_nulls().unique().to_frame("label").sort(label.str.len_bytes(), label).to_series()
+    return names, locate(distinct, names)[spelling]
 
 
 def locate(text: pl.Series, names: pl.Series) -> Codes:
     """Each text's position among `names`, or -1."""
+    if names.is_empty() or text.is_empty():
+        return np.full(text.len(), -1, np.int32)
     positions = pl.Series(np.arange(names.len(), dtype=np.int32))
     return text.replace_strict(names, positions, default=-1, return_dtype=pl.Int32).to_numpy()
 
 
+def recognise(text: pl.Series, names: pl.Series) -> Codes:
+    """`locate` for labels from another source, where 1.0 is 1 if no other name could be meant."""
+    codes = locate(text, names)
+    if (unknown := np.flatnonzero(codes < 0)).size:
+        plain = names.str.replace(_ZERO_FRACTION, "$1")
+        alone = np.flatnonzero(plain.is_unique().to_numpy())
+        found = locate(text.gather(unknown).str.replace(_ZERO_FRACTION, "$1"), plain.gather(alone))
+        codes = codes.copy()
+        codes[unknown] = np.append(alone, -1)[found]
+    return codes
+
+
+def caseless(label: str) -> str:
+    """What is left of a label when case, Unicode form and the width of spaces do not count."""
+    plain = unicodedata.normalize("NFKC", unicodedata.normalize("NFKC", label).casefold())
+    return " ".join(_INVISIBLE.sub("", plain).split())
+
+
 def fold(label: str) -> str:
-    """What is left of a label when case and spacing do not count."""
-    return "".join(label.split()).casefold()
+    """What is left of a label when spacing does not count either."""
+    return caseless(label).replace(" ", "")
+
+
+def heading(name: str) -> str:
+    """What is left of a column's name when "Left ID", "left_id" and "# left-id" are the same."""
+    return re.sub(r"^#|(?<=\w)[_-](?=\w)", "", fold(name))

@@ -5,7 +5,9 @@ from typing import Any
 
 from .._errors import InputError
 from .build import Spec, build
+from .graphs import graph_problem
 from .instance import Instance
+from .matrices import matrix_problem
 from .rules import Rule
 from .sides import Load
 
@@ -13,10 +15,10 @@ from .sides import Load
 class Problem:
     """Candidate pairs, and the rules that a matching of them must obey.
 
-    `pairs` is a frame or a dict of columns, with one row for each candidate pair. `weight` defaults to
-    the column "weight", or to 1 for every pair. A capacity or minimum is a number, a mapping by id, or
-    the name of a column. A side table has one row for each id, id first. `lock` and `forbid` are frames
-    or lists of (left, right) pairs. Bad input raises `InputError` here, not later.
+    `pairs` is a pandas, polars or Arrow frame or a dict of columns, with one row for each candidate pair.
+    `weight` defaults to the column "weight", or to 1 for every pair. A capacity or minimum is a number,
+    a mapping by id, or the name of a column. A side table has one row for each id, id first. `lock` and
+    `forbid` are frames or lists of (left, right) pairs. Bad input raises `InputError` here, not later.
 
     >>> pairs = {"left": ["a", "b"], "right": ["x", "y"], "weight": [2, 1], "group": ["g", "h"]}
     >>> problem = Problem(pairs, rules=[Rule("group", min_share=0.5)])
@@ -68,6 +70,43 @@ class Problem:
         # A Dask frame stays on its workers, which validate it as they scan.
         self._distributed = hasattr(pairs, "__dask_graph__")
         self._built = None if self._distributed else build(pairs, self._spec)
+
+    @classmethod
+    def from_matrix(
+        cls,
+        matrix: Any,
+        *,
+        absent: float | None = None,
+        left_groups: Any = None,
+        right_groups: Any = None,
+        **options: Any,
+    ) -> "Problem":
+        """A problem whose left ids are a matrix's row numbers and whose right ids are its column numbers.
+
+        In a dense matrix every entry is a pair except NaN, masked entries, `absent`, and the infinity
+        that nobody would choose. In a SciPy sparse one every stored entry is a pair, even a zero.
+        `left_groups` has one label for each row and becomes the column "group"; a mapping of such lists
+        gives several columns. Capacities and minimums can be lists too. Other keywords are those of
+        `Problem`. With `size="max"` or `minimize=True` this is `linear_sum_assignment` with rules.
+
+        >>> problem = Problem.from_matrix([[4, 1], [2, 0]], left_groups=["g", "h"], minimize=True)
+        """
+        pairs, keywords = matrix_problem(matrix, absent, (left_groups, right_groups), options)
+        return cls(pairs, **keywords)
+
+    @classmethod
+    def from_networkx(
+        cls, graph: Any, *, left_nodes: Any = None, weight: str | None = "weight", **options: Any
+    ) -> "Problem":
+        """A problem whose pairs are a NetworkX graph's edges.
+
+        The graph has two sides if `left_nodes` is given or its nodes have NetworkX's "bipartite"
+        attribute, where 0 is left. Otherwise it is one-sided. Rules, capacities and minimums can name
+        attributes of edges or nodes. An edge without the attribute `weight` weighs 1. Other keywords are
+        those of `Problem`.
+        """
+        pairs, keywords = graph_problem(graph, left_nodes, weight, options)
+        return cls(pairs, **keywords)
 
     @property
     def _instance(self) -> Instance:

@@ -12,7 +12,7 @@ from .._errors import InputError
 from .._words import quoted
 
 Share = float | str | Fraction | Decimal
-LARGEST_COUNT = 10**15
+LARGEST_COUNT = 10**11  # above any real count, and small enough to add up over all ids in 64 bits
 
 _NUMBER = r"(?:[0-9]{1,40}\.?[0-9]{0,40}|\.[0-9]{1,40})(?:[eE][-+]?[0-9]{1,3})?"
 _SHARE = re.compile(rf"({_NUMBER})\s*(?:(%)|/\s*({_NUMBER}))?")
@@ -21,6 +21,8 @@ _Value = TypeVar("_Value")
 
 def parse_share(value: object, option: str) -> Fraction:
     """The exact fraction that was typed. A float means its shortest decimal spelling."""
+    if isinstance(value, Fraction) and 0 <= value <= 1:
+        return value
     parts = _SHARE.fullmatch(str(value).strip())
     divisor = Fraction(parts[3] or (100 if parts[2] else 1)) if parts else 0
     if not parts or not divisor:
@@ -76,9 +78,11 @@ class Rule:
     _source: str | None = field(default=None, repr=False, compare=False)
 
     def __post_init__(self) -> None:
+        if type(self.group) is int and self._source is None:  # pandas columns can have numbers as names
+            object.__setattr__(self, "group", str(self.group))
         if not isinstance(self.group, str) or not self.group.strip():
             raise InputError(f"{self._name('group')} must name a column, not {quoted(self.group)}.")
-        if self.per not in (None, "left", "right"):
+        if self.per is not None and str(self.per) not in ("left", "right"):
             raise InputError(f'{self._name("per")} must be "left" or "right", not {quoted(self.per)}.')
         self._bounds()
 

@@ -10,10 +10,11 @@ import polars as pl
 from .._arrays import Codes, Counts
 from .._errors import InputError
 from .._words import counted, listed, quoted
+from .frames import as_table, is_pandas
 from .instance import SideName
-from .labels import as_text, encode, locate
+from .labels import as_text, encode, fold, recognise, spell_all
 from .rules import LARGEST_COUNT, parse_count
-from .table import Table, as_table
+from .table import Table, unnamed
 
 Load = int | str | Mapping[Any, int]
 
@@ -33,9 +34,14 @@ class Roster:
         assert self.table is not None and self.table_rows is not None
         if (missing := np.flatnonzero(self.table_rows < 0)).size:
             names = listed(self.ids.gather(missing[:8]).to_list(), total=missing.size)
+            lost = fold(self.ids[int(missing[0])])
+            alike = [name for name in self.ids.filter(self.table_rows >= 0) if fold(name) == lost]
+            advice = f"It has {quoted(alike[0])}; spell them alike." if alike else "Add a row for every id."
+            if missing.size >= np.unique(np.concatenate(self.ends)).size and not alike:
+                advice = f"Its first column, {quoted(self.table.frame.columns[0])}, must hold the ids."
             raise InputError(
                 f"{self.table.origin.name} has no row for the {self.name} id {names}, "
-                f"so the value in column {quoted(column)} is unknown. Add a row for every id."
+                f"so the value in column {quoted(column)} is unknown. {advice}"
             )
         return self.table_rows
 
@@ -48,22 +54,29 @@ def read_roster(
     ends = tuple(np.split(codes, len(columns)))
     for column, end in zip(columns, ends, strict=True):
         _refuse_empty_ids(pairs, column, end)
+    if pairs.origin.all_ids is not None:
+        for axis in pairs.origin.all_ids if len(columns) > 1 else [pairs.origin.all_ids[name == "right"]]:
+            ids, _ = _extended(ids, encode(axis)[0])
     table = None if side_table is None else as_table(side_table, f"the {name} table")
-    table_rows = None
     if table is not None:
         notices.extend(table.origin.notices)
-        own_ids, own_codes = encode(table.frame.to_series(0))
-        _refuse_empty_ids(table, table.frame.columns[0], own_codes)
-        first_rows = _first_rows(table, own_ids, own_codes)
-        ids = _extended(ids, own_ids)
-    for load in loads:
-        if isinstance(load, Mapping):
+        id_column = _id_column(table, columns[0], ids, notices)
+        own_ids, own_codes = encode(table.frame[id_column])
+        _refuse_empty_ids(table, id_column, own_codes)
+        first_rows = _first_rows(table, id_column, own_ids, own_codes)
+        ids, positions = _extended(ids, own_ids)
+    for mapping in map(_as_mapping, loads):
+        if mapping is not None:
             known = ids.len()
-            ids = _extended(ids, encode(_keys(load))[0])
+            ids, _ = _extended(ids, encode(spell_all(mapping))[0])
             if extra := ids[known:].to_list():
                 notices.append(f"No pair has the {name} id {listed(extra)}, which a mapping names.")
+    if cells[0].dtype == pl.String:
+        notices.extend(_lookalikes(name, ids))
+    table_rows = None
     if table is not None:
-        table_rows = np.append(first_rows, -1)[locate(ids, own_ids)]
+        table_rows = np.full(ids.len(), -1, np.int64)
+        table_rows[positions] = first_rows
     return Roster(name, ids, ends, table, table_rows)
 
 
@@ -71,11 +84,13 @@ def read_load(roster: Roster, pairs: Table, load: Load, kind: str, notices: list
     """Each id's capacity or minimum (`kind`), from a number, a mapping or a column's name."""
     option = f"--{roster.name}-{kind}"
     values = np.full(roster.ids.len(), int(kind == "capacity"), np.int64)
-    if isinstance(load, Mapping):
-        stated = [parse_count(value, f"{option} of {quoted(key)}") for key, value in load.items()]
-        positions = locate(_keys(load), roster.ids)
+    if (mapping := _as_mapping(load)) is not None:
+        stated = [parse_count(value, f"{option} of {quoted(key)}") for key, value in mapping.items()]
+        positions = recognise(as_text(spell_all(mapping)), roster.ids)
         if (positions < 0).any():
             raise InputError(f"{option}: the mapping has an empty id.")
+        if np.unique(positions).size < positions.size:
+            raise InputError(f"{option}: the mapping names an id twice.")
         values[positions] = stated
         if kind == "capacity" and (rest := values.size - len(stated)) > 0:
             notices.append(
@@ -85,10 +100,10 @@ def read_load(roster: Roster, pairs: Table, load: Load, kind: str, notices: list
         values[:] = parse_count(load, option)
     elif roster.table is not None and (roster.table.find(load) or not pairs.find(load)):
         column = roster.table.require(load, option)
-        values = _whole_numbers(roster.table, column, kind)[roster.rows_in_table(column)]
+        values = _whole_numbers(roster.table, column, kind, notices)[roster.rows_in_table(column)]
     else:
         column = pairs.require(load, option)
-        by_row = _whole_numbers(pairs, column, kind)
+        by_row = _whole_numbers(pairs, column, kind, notices)
         values[roster.ends[0][::-1]] = by_row[::-1]
         if (differs := values[roster.ends[0]] != by_row).any():
             row = int(differs.argmax())
@@ -97,15 +112,58 @@ def read_load(roster: Roster, pairs: Table, load: Load, kind: str, notices: list
                 f"{pairs.place(row)}: column {quoted(column)} gives {quoted(roster.ids[code])} the {kind} "
                 f"{by_row[row]}, but an earlier row gives {values[code]}. An id has one {kind}."
             )
+        if rest := int((np.bincount(roster.ends[0], minlength=values.size) == 0).sum()):
+            notices.append(
+                f"Column {quoted(column)} gives no {kind} for {counted(rest, f'{roster.name} id')}: "
+                f"{int(kind == 'capacity')} each."
+            )
     return values
 
 
-def _keys(load: Mapping[Any, int]) -> pl.Series:
-    return as_text(pl.Series([str(key) for key in load], dtype=pl.String))
+def _as_mapping(load: Any) -> Mapping[Any, Any] | None:
+    if not is_pandas(load, "Series"):
+        return load if isinstance(load, Mapping) else None
+    if not load.index.is_unique:
+        raise InputError("A Series of capacities or minimums names an id twice in its index.")
+    return load.to_dict()
 
 
-def _extended(ids: pl.Series, more: pl.Series) -> pl.Series:
-    return pl.concat([ids, more.filter(locate(more, ids) < 0)])
+def _extended(ids: pl.Series, more: pl.Series) -> tuple[pl.Series, Counts]:
+    """`ids` followed by the new ones among the distinct `more`, and where each of `more` is in that."""
+    positions = recognise(more, ids).astype(np.int64)
+    claims = np.bincount(positions + 1)[positions + 1]
+    # Where two spellings of a number claim one id, only the exact one can be meant.
+    for at in np.flatnonzero((positions >= 0) & (claims > 1)).tolist():
+        if more[at] != ids[int(positions[at])]:
+            positions[at] = -1
+    new = positions < 0
+    positions[new] = ids.len() + np.arange(new.sum())
+    return pl.concat([ids, more.filter(new)]), positions
+
+
+def _id_column(table: Table, pairs_column: str, ids: pl.Series, notices: list[str]) -> str:
+    """The first column, unless a namesake of the pairs' own, or one after a saved index, fits as well."""
+    columns = table.frame.columns
+    if not columns:
+        raise InputError(f"{table.origin.name} has no columns. It needs one row for each id, id first.")
+    after_index = columns[1] if len(columns) > 1 and columns[0] == unnamed(1) else None
+    rival = table.find(pairs_column) or after_index or table.find("id")
+    if rival is None or rival == columns[0]:
+        return columns[0]
+    first, other = (int((recognise(encode(table.frame[c])[0], ids) >= 0).sum()) for c in (columns[0], rival))
+    if other < max(first, 1):
+        return columns[0]
+    notices.append(f"{table.origin.name}: the ids are taken from column {quoted(rival)}, not the first.")
+    return rival
+
+
+def _lookalikes(name: SideName, ids: pl.Series) -> list[str]:
+    """Ids stay as typed, but two that differ only in case are often one person."""
+    lowered = ids.str.to_lowercase()
+    if lowered.n_unique() == ids.len():
+        return []
+    twins = ids.filter(lowered == lowered.filter(lowered.is_duplicated())[0]).to_list()
+    return [f"The {name} ids {listed(twins)} differ only in case. They count as different ids."]
 
 
 def _refuse_empty_ids(table: Table, column: str, codes: Codes) -> None:
@@ -116,11 +174,15 @@ def _refuse_empty_ids(table: Table, column: str, codes: Codes) -> None:
         )
 
 
-def _first_rows(table: Table, ids: pl.Series, codes: Codes) -> Counts:
+def _first_rows(table: Table, id_column: str, ids: pl.Series, codes: Codes) -> Counts:
     first = np.unique(codes, return_index=True)[1]
-    for row in np.flatnonzero(first[codes] != np.arange(codes.size)).tolist():
-        earlier = int(first[codes[row]])
-        if table.frame.row(row)[1:] != table.frame.row(earlier)[1:]:
+    if first.size == codes.size:
+        return first
+    for column in table.frame.drop(id_column):
+        values = encode(column)[1]
+        if (differs := values != values[first[codes]]).any():
+            row = int(differs.argmax())
+            earlier = int(first[codes[row]])
             raise InputError(
                 f"{table.place(row)}: the id {quoted(ids[int(codes[row])])} already has a different row, "
                 f"{table.line(earlier)}. Keep one row for each id."
@@ -128,11 +190,10 @@ def _first_rows(table: Table, ids: pl.Series, codes: Codes) -> Counts:
     return first
 
 
-def _whole_numbers(table: Table, column: str, kind: str) -> Counts:
+def _whole_numbers(table: Table, column: str, kind: str, notices: list[str]) -> Counts:
     advice = f"A {kind} is a whole number of 0 or more."
     values = table.numbers(column, advice)
     if (bad := (values < 0) | (values != np.floor(values))).any():
-        row = int(bad.argmax())
-        cell = quoted(table.frame[column][row])
-        raise InputError(f"{table.place(row)}: {cell} in column {quoted(column)} does not fit. {advice}")
+        raise InputError(f"{table.describe(column, int(bad.argmax()))} does not fit. {advice}")
+    notices.extend(table.guesses(column))
     return np.minimum(values, LARGEST_COUNT).astype(np.int64)

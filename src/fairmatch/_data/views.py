@@ -10,12 +10,12 @@ from .instance import Instance
 
 def index_arrays(instance: Instance, chosen: Counts) -> tuple[np.ndarray, np.ndarray]:
     """The chosen pairs' left and right ids, in table order: for a matrix, its indices sorted by row."""
-    rows = instance.table_rows(chosen)
-    table = instance.table
+    table, rows = instance.table, instance.table_rows(chosen)
     return table.cells(instance.left.column, rows), table.cells(instance.right.column, rows)
 
 
 def edge_set(instance: Instance, chosen: Counts) -> set[tuple[Any, Any]]:
     """The chosen pairs as (left, right) tuples: for a graph, of its own nodes."""
-    left, right = index_arrays(instance, chosen)
-    return set(zip(left.tolist(), right.tolist(), strict=True))
+    table, rows = instance.table, instance.table_rows(chosen)
+    left, right = table.values(instance.left.column, rows), table.values(instance.right.column, rows)
+    return set(zip(left, right, strict=True))

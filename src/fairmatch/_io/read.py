@@ -1,23 +1,159 @@
-"""Read a table from a file."""
+"""Read a table from a file of any supported format."""
 
 import os
-from pathlib import Path
+from dataclasses import dataclass, replace
 
+import numpy as np
 import polars as pl
 
-from .._data.table import Origin, remember_origin
+from .._data.labels import spell, spelled
+from .._data.limits import check_shape
+from .._data.numerals import Notation
+from .._data.table import Origin, Table, remember_origin
 from .._errors import InputError
+from .._words import quoted
+from .delimited import read_delimited
+from .encoding import as_utf8, check_encoding
+from .grid import read_grid
+from .layout import Cells, Hints, trimmed, with_header, without_header
+from .records import looks_like_json, read_json
+from .source import file_name, read_bytes, shown_name
+
+_OTHER_FORMATS = {
+    b"\xd0\xcf\x11\xe0": "an old xls workbook, or one with a password",
+    b"%PDF-": "a PDF document",
+    b"ARROW1": "an Arrow file",
+    b"SQLite format": "a database",
+    b"BZh9": "packed with bzip2",
+    b"\xfd7zXZ": "packed with xz",
+    b"\x28\xb5\x2f\xfd": "packed with zstd",
+}
 
 
-def read(path: str | os.PathLike[str]) -> pl.DataFrame:
-    """Read a CSV or Parquet file. Cells of a CSV file stay text."""
-    name = os.fspath(path)
+@dataclass(frozen=True)
+class Reading:
+    """How to read one file: the keywords of `read`, and what the command knows besides."""
+
+    matrix: bool = False
+    absent: str | None = None
+    no_header: bool = False
+    sheet: str | None = None
+    encoding: str | None = None
+    decimal: str | None = None
+    hints: Hints = (("left", "right"),)
+    sheet_by_hints: bool = True
+    grid_columns: tuple[str, str, str] = ("left", "right", "weight")
+    secondary: bool = False  # a file beside the pairs: --sheet is not its own, and --encoding only a fallback
+
+    def __post_init__(self) -> None:
+        if self.absent is not None and not self.matrix:
+            raise InputError("--absent applies only to a grid. Add --matrix, or leave it out.")
+        if self.decimal is not None and str(self.decimal) not in (".", ","):
+            raise InputError(f'--decimal must be "." or ",", not {quoted(self.decimal)}.')
+        if len(set(self.grid_columns)) < 3:
+            raise InputError("--left, --right and --weight must be three different names.")
+        check_encoding(self.encoding)
+
+
+def read(
+    path: str | os.PathLike[str],
+    *,
+    matrix: bool = False,
+    absent: str | float | None = None,
+    no_header: bool = False,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> pl.DataFrame:
+    """Read CSV, TSV, xlsx, Parquet, JSON or JSON Lines, gzipped or not; "-" is standard input.
+
+    The separator, encoding and header are found by looking. Cells of CSV and xlsx files stay text, so
+    that 007 stays 007. `matrix` turns a grid into the columns left, right and weight, leaving out empty
+    cells and those equal to `absent`. With `no_header` the columns are left, right, weight and group.
+    `sheet`, `encoding` and `decimal` settle what a file leaves open.
+
+    Pass the frame to `Problem` as it is: it then reports line numbers, lists the guesses in `notices`
+    and applies `decimal`. A frame derived from it is an ordinary frame.
+    """
+    marker = None if absent is None else (spell(absent) or "nan").strip()
+    return read_table(path, Reading(bool(matrix), marker, bool(no_header), spell(sheet), encoding, decimal))
+
+
+def read_table(path: str | os.PathLike[str], how: Reading) -> pl.DataFrame:
+    path = file_name(path)
+    name = shown_name(path)
     try:
-        data = Path(name).read_bytes()
-        if data.startswith(b"PAR1"):
-            return remember_origin(pl.read_parquet(data), Origin(name, "row", 1))
-        return remember_origin(pl.read_csv(data, infer_schema=False), Origin(name, "line", 2))
+        table = _arranged(_contents(path, how), how)
+    except MemoryError:
+        raise InputError(f"{name} is too large for this machine's memory.") from None
+    except BaseException as failure:
+        # A panic in a compiled reader is no Exception, and each library has its own class for it.
+        if not isinstance(failure, pl.exceptions.PolarsError) and type(failure).__name__ != "PanicException":
+            raise
+        cause = str(failure).partition("\n")[0]
+        raise InputError(f"{name} is damaged or incomplete, and cannot be read: {cause}") from failure
+    return remember_origin(table.frame, table.origin)
+
+
+def _contents(path: str, how: Reading) -> Table | Cells:
+    """The format goes by the content, since names often lie."""
+    data = read_bytes(path)
+    origin = Origin(shown_name(path), "row", first=1, notation=Notation(how.decimal))
+    ending = os.path.splitext(path.lower().removesuffix(".gz"))[1]
+    if data.startswith(b"PK\x03\x04"):
+        from .workbook import read_workbook
+
+        hints = how.hints if how.sheet_by_hints else ()
+        return read_workbook(data, origin, how.sheet, hints, can_choose=not how.secondary)
+    for magic, kind in _OTHER_FORMATS.items():
+        if data.startswith(magic):
+            raise InputError(f"{origin.name} is {kind}. Save it as xlsx or CSV.")
+    if how.sheet is not None:
+        raise InputError(f"--sheet: {origin.name} is not an xlsx workbook, so it has no sheets.")
+    if data.startswith(b"PAR1") and (data.endswith(b"PAR1") or ending == ".parquet"):
+        return Table(_parquet(data, origin.name), origin)
+
+    notices: list[str] = []
+    data = as_utf8(data, origin.name, how.encoding, notices, prefer_utf8=how.secondary)
+    origin = replace(origin, unit="line", notices=tuple(notices))
+    if not data or data.isspace():
+        raise InputError(f"{origin.name} is empty.")
+    if data[:200].lstrip().lower().startswith((b"<!doctype", b"<html", b"<?xml")):
+        raise InputError(f"{origin.name} is a web page or XML, not a table. Save it as xlsx or CSV.")
+    if ending in (".json", ".jsonl", ".ndjson") or looks_like_json(data):
+        return read_json(data, origin)
+    return read_delimited(data, origin, how.hints)
+
+
+def _parquet(data: bytes, name: str) -> pl.DataFrame:
+    try:
+        scan = pl.scan_parquet(data)
+        check_shape(scan.select(pl.len()).collect().item(), scan.collect_schema().len(), name)
+        return scan.collect()
     except OSError as failure:
-        raise InputError(f"{name}: {failure.strerror}.") from failure
-    except pl.exceptions.PolarsError as failure:
-        raise InputError(f"{name} cannot be read as a table: {str(failure).splitlines()[0]}") from failure
+        raise InputError(f"{name} is a damaged or incomplete Parquet file.") from failure
+
+
+def _arranged(contents: Table | Cells, how: Reading) -> Table:
+    if isinstance(contents, Table):
+        if how.no_header:
+            raise InputError(f"--no-header: the columns of {contents.origin.name} have names. Leave it out.")
+        if not how.matrix:
+            return contents
+        contents = _as_cells(contents)
+    if not contents.frame.height:
+        raise InputError(f"{contents.origin.name} is empty.")
+    if how.matrix:
+        return read_grid(contents, how.absent, how.no_header, list(how.grid_columns))
+    return without_header(contents) if how.no_header else with_header(contents, how.hints)
+
+
+def _as_cells(table: Table) -> Cells:
+    """A typed table as text below a row of its names. pandas saves a grid's index as its last column."""
+    frame, origin = table.frame, table.origin
+    names = sorted(frame.columns, key=lambda name: name != "__index_level_0__")
+    if names and frame[names[0]].dtype.is_numeric() and frame[names[-1]].dtype == pl.String:
+        names.insert(0, names.pop())
+    text = pl.DataFrame([pl.concat([pl.Series(name, [name]), spelled(frame[name])]) for name in names])
+    lines = np.arange(1, frame.height + 1) if origin.lines is None else origin.lines
+    return trimmed(Cells(text, np.append(1, lines), origin))

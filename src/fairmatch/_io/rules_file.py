@@ -1,38 +1,81 @@
 """Read rules from a TOML file."""
 
 import os
+import re
 import tomllib
 from decimal import Decimal
-from pathlib import Path
+from typing import Any
 
 from .._data.rules import Rule
 from .._errors import InputError
 from .._words import did_you_mean, quoted
+from .encoding import as_utf8, check_encoding
+from .source import file_name, read_bytes, shown_name
 
-_KEYS = ("group", "per", "min_share", "max_share", "min_count", "max_count", "proportional")
+_BOUNDS = ("min_share", "max_share", "min_count", "max_count", "proportional")
+_KEYS = ("group", "per", *_BOUNDS)
+_ADVICE = {
+    r"[“”‘’„]": 'Use straight quotes: "like this".',
+    r"=\s*[0-9.]+\s*[%/]": 'Put a percentage or a fraction in quotes: "40%", "2/5".',
+    r"=\s*[0-9]+,[0-9]": "Write a decimal point: 0.4.",
+    r"=\s*\.[0-9]": "Write a zero before the point: 0.4.",
+    r"=\s*[^\W\d]": 'Put text in quotes: group = "gender".',
+    r"^[^=]*:": "Write key = value.",
+    r"[{,]\s*[^\"'={},]*(\w +\w|[^\x00-\x7f])[^\"'={},]*=": "Quote a name with spaces or accents.",
+}
 
 
-def read_rules(path: str | os.PathLike[str]) -> list[Rule]:
-    """Read the `[[rule]]` tables of a TOML file. One bad rule rejects them all."""
-    name = os.fspath(path)
-    try:
-        document = tomllib.loads(Path(name).read_text("utf-8-sig"), parse_float=Decimal)
-    except OSError as failure:
-        raise InputError(f"{name}: {failure.strerror}.") from failure
-    except ValueError as failure:
-        raise InputError(f"{name} is not valid TOML: {failure}.") from failure
+def read_rules(path: str | os.PathLike[str], *, encoding: str | None = None) -> list[Rule]:
+    """Read the `[[rule]]` tables of a TOML file. One bad rule rejects them all.
+
+    `encoding` applies if the file is not UTF-8 and has no byte-order mark.
+    """
+    check_encoding(encoding)
+    path = file_name(path)
+    name = shown_name(path)
+    document = _parse(_text(read_bytes(path), name, encoding), name)
     tables = document.pop("rule", [])
     if document or not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
         stray = f"unknown key {quoted(next(iter(document)))}. " if document else ""
         raise InputError(f"{name}: {stray}Start each rule with a line [[rule]].")
-    rules = []
-    for number, table in enumerate(tables, 1):
-        source = f"{name}, rule {number}"
-        for key in table:
-            if key not in _KEYS:
-                raise InputError(
-                    f"{source}: unknown key {quoted(key)}.{did_you_mean(key, _KEYS)} "
-                    f"The keys are {', '.join(_KEYS)}."
-                )
-        rules.append(Rule(**table, _source=source))
-    return rules
+    return [_rule(table, f"{name}, rule {number}") for number, table in enumerate(tables, 1)]
+
+
+def _text(data: bytes, name: str, encoding: str | None) -> str:
+    """A wrongly guessed encoding needs no notice: a name that it garbles is refused."""
+    try:
+        return as_utf8(data, name, encoding, [], prefer_utf8=True).decode()
+    except InputError:
+        # Comments may be in any encoding.
+        bare = re.sub(rb"""(?m)^((?:[^#"'\n]|"[^"\n]*"|'[^'\n]*')*)#[^\r\n]*""", rb"\1", data)
+        return as_utf8(bare, name, encoding, [], prefer_utf8=True).decode()
+
+
+def _parse(text: str, name: str) -> dict[str, Any]:
+    text = text.replace("\xa0", " ")  # as copied from a web page; labels match with either space
+    try:
+        return tomllib.loads(text, parse_float=Decimal)
+    except (ValueError, ArithmeticError, RecursionError) as failure:
+        at = re.search(r"at line (\d+)", str(failure))
+        line = text.split("\n")[int(at[1]) - 1] if at else text.rstrip().rpartition("\n")[2]
+        advice = next((f" {advice}" for sign, advice in _ADVICE.items() if re.search(sign, line[:300])), "")
+        raise InputError(
+            f"{name} is not valid TOML: {failure}, in {quoted(line.strip())}.{advice}"
+        ) from failure
+
+
+def _rule(table: dict[str, Any], source: str) -> Rule:
+    for key in table:
+        if key not in _KEYS:
+            raise InputError(
+                f"{source}: unknown key {quoted(key)}.{did_you_mean(key, _KEYS)} "
+                f"The keys are {', '.join(_KEYS)}."
+            )
+    for key in _BOUNDS:
+        for group, value in table[key].items() if isinstance(table.get(key), dict) else ():
+            if isinstance(value, dict):
+                raise InputError(f"{source}: {key}: put the name that starts with {quoted(group)} in quotes.")
+    rule = Rule(**table, _source=source)
+    if rule.per is not None and not any(rule._bounds().values()):
+        raise InputError(f"{source}: per needs a bound. Add one of {', '.join(_BOUNDS)}.")
+    return rule

@@ -1,0 +1,141 @@
+"""Text in any encoding and with any line ends, as UTF-8 with line feeds."""
+
+import codecs
+import re
+import unicodedata
+from itertools import pairwise
+
+from .._errors import InputError
+from .._words import quoted
+
+_MARKS = {
+    codecs.BOM_UTF8: "utf-8",
+    codecs.BOM_UTF32_LE: "utf-32-le",
+    codecs.BOM_UTF32_BE: "utf-32-be",
+    codecs.BOM_UTF16_LE: "utf-16-le",
+    codecs.BOM_UTF16_BE: "utf-16-be",
+}
+_CODE_PAGES = [f"cp{page}" for page in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 874, 932, 949, 950)]
+_CODE_PAGES.append("gb18030")
+_SAMPLE = 1 << 16
+_CONTROL_CODES = bytes([*range(1, 9), *range(14, 26), *range(28, 32)])
+_FOREIGN_WORD = re.compile(rb"[@-~]{0,20}[\x80-\xff][@-\xff]{0,39}")
+_CODE_FENCE = re.compile(rb"\s*```[a-z]*(?=\n)")
+_WESTERN_SIGNS = "€£¥°§©®±µ·×«»‘’“”„–—…•ºª\xa0"
+
+
+def check_encoding(encoding: str | None) -> None:
+    try:
+        if encoding is not None:
+            "a".encode(encoding).decode(encoding)
+    except (LookupError, TypeError, ValueError) as failure:
+        raise InputError(
+            f"--encoding: {quoted(encoding)} is not a known encoding. Examples are utf-8, cp1252 and utf-16."
+        ) from failure
+
+
+def as_utf8(data: bytes, name: str, encoding: str | None, notices: list[str], *, prefer_utf8: bool) -> bytes:
+    """A byte-order mark outranks `encoding`; with `prefer_utf8`, so does being valid UTF-8."""
+    for mark, marked in _MARKS.items():
+        if data.startswith(mark):
+            data, encoding, prefer_utf8 = data[len(mark) :], marked, False
+            break
+    else:
+        if (wide := _unmarked_utf16(data)) and (encoding is None or prefer_utf8):
+            encoding, prefer_utf8 = wide, False
+        elif encoding is None or prefer_utf8:
+            _refuse_binary(data, name)
+    if (encoding is not None and not prefer_utf8) or not _is_utf8(data):
+        data = _recode(data, name, encoding or _guess_code_page(data, name, notices))
+    if b"\r" in data:
+        data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if fence := _CODE_FENCE.match(data):
+        data = b"\n" * fence[0].count(b"\n") + data[fence.end() :].rstrip().removesuffix(b"```")
+    return data.removesuffix(b"\x1a")
+
+
+def _is_utf8(data: bytes) -> bool:
+    try:
+        return data.isascii() or bool(data.decode())
+    except UnicodeDecodeError:
+        return False
+
+
+def _unmarked_utf16(data: bytes) -> str | None:
+    even, odd = data[0:_SAMPLE:2].count(0), data[1:_SAMPLE:2].count(0)
+    if max(even, odd) < max(min(len(data), _SAMPLE) / 6, 10 * min(even, odd), 1):
+        return None
+    return "utf-16-be" if even > odd else "utf-16-le"
+
+
+def _refuse_binary(data: bytes, name: str) -> None:
+    sample = data[:_SAMPLE]
+    if 25 * (len(sample) - len(sample.translate(None, _CONTROL_CODES))) > len(sample) + 25:
+        raise InputError(f"{name} is not text, xlsx or Parquet. Save it as CSV.")
+
+
+def _recode(data: bytes, name: str, encoding: str) -> bytes:
+    try:
+        return data.decode(encoding).encode()
+    except UnicodeDecodeError as failure:
+        line = data[: failure.start].decode(encoding, "ignore").count("\n") + 1
+        raise InputError(
+            f"{name}, line {line}: the byte 0x{data[failure.start]:02X} is not valid {encoding}. "
+            "Retype that text, or name the file's encoding with --encoding."
+        ) from failure
+    except UnicodeError as failure:
+        raise InputError(f"{name} is not valid {encoding}. Name its encoding with --encoding.") from failure
+
+
+def _guess_code_page(data: bytes, name: str, notices: list[str]) -> str:
+    """Western text is told by its accents among plain letters, other scripts by their letter counts."""
+    words: list[bytes] = []
+    for found in _FOREIGN_WORD.finditer(data, max(0, _first_high_byte(data) - 20)):
+        words.append(found[0])
+        if len(words) == 2000:
+            break
+    if sum(map(_is_utf8, words)) * 3 >= len(words):
+        return "utf-8"  # with a stray byte, which decoding will point at
+    fit = {page: sum(_looks_western(word, page) for word in words) for page in ("cp1252", "mac_roman")}
+    page = next((page for page in fit if fit[page] >= 0.8 * len(words)), "") or _detected(b" ".join(words))
+    if not page:
+        line = data.count(b"\n", 0, _first_high_byte(data)) + 1
+        readings = {words[0].decode(page, "replace"): page for page in reversed(_CODE_PAGES)}
+        offers = [
+            f"{page} for {quoted(word)}" for word, page in reversed(readings.items()) if "�" not in word
+        ]
+        raise InputError(
+            f"{name}, line {line}: the text is not UTF-8, and its encoding is unclear. "
+            f"Name it with --encoding: {', '.join(offers) or 'cp1252, for example'}."
+        )
+    notices.append(
+        f"{name} is not UTF-8 and is read as {page}, giving {quoted(words[0].decode(page, 'replace'))}. "
+        "If that is wrong, name the encoding with --encoding."
+    )
+    return page
+
+
+def _first_high_byte(data: bytes) -> int:
+    found = re.search(rb"[\x80-\xff]", data)
+    return found.start() if found else 0
+
+
+def _looks_western(word: bytes, page: str) -> bool:
+    text = word.decode(page, "replace")
+    if any(a.islower() and b.isupper() and not b.isascii() for a, b in pairwise(text)):
+        return False
+    foreign = [char for char in text if not char.isascii()]
+    letters = sum(unicodedata.category(char) in ("Lu", "Ll") for char in foreign)
+    signs = sum(char in _WESTERN_SIGNS for char in foreign)
+    mostly_plain = letters <= 1 or (letters <= 2 * (len(word) - len(foreign)) and letters < 5)
+    return letters + signs >= len(foreign) and mostly_plain
+
+
+def _detected(words: bytes) -> str:
+    """The code page that clearly fits, or nothing. A few words are too few to tell by."""
+    from charset_normalizer import from_bytes
+
+    if len(set(words.split())) < 8:
+        return ""
+    best = from_bytes(words, cp_isolation=_CODE_PAGES).best()
+    return best.encoding if best is not None and best.chaos < 0.1 and best.coherence > 0.1 else ""
