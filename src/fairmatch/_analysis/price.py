@@ -33,10 +33,19 @@ def merit(result: Result) -> tuple[int, float]:
     )
 
 
+def not_reached(instance: Instance, seed: int, clock: Clock) -> Result:
+    reason = f"The run was stopped by {clock.cause} before this was solved."
+    return Result(status=Status.UNKNOWN, method="auto", seed=seed, reason=reason, _instance=instance)
+
+
 def solve_without_rules(result: Result, gap: float, clock: Clock) -> Result:
     """The best matching found without rules, which is never worse than a fair `result`."""
-    settings = Settings(gap=gap, seed=result.seed)
-    free = solve_fairly(without_limits(result._instance), settings, clock, persist=False)
+    instance = without_limits(result._instance)
+    try:
+        free = solve_fairly(instance, Settings(gap=gap, seed=result.seed), clock, persist=False)
+    except KeyboardInterrupt:  # giving up on the comparison must not lose `result`
+        clock.interrupted = True
+        return not_reached(instance, result.seed, clock)
     if is_fair(free) and is_fair(result) and merit(result) >= merit(free):
         comparable = result._instance.size != "max" or free.size == result.size
         return audited(free, result._chosen, free.bound if comparable else None, gap)

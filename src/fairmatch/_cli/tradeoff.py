@@ -1,7 +1,43 @@
 """fairmatch tradeoff."""
 
-from argparse import ArgumentParser
+import sys
+from argparse import ArgumentParser, Namespace
+
+from .._errors import InputError
+from .options import add_problem_options, add_run_options
+from .output import print_json, print_notices
 
 
 def configure(parser: ArgumentParser) -> None:
-    pass
+    add_problem_options(parser)
+    add_run_options(parser, gap=1e-3)
+    add = parser.add_argument_group("the curve").add_argument
+    add("--steps", metavar="N", type=int, default=10, help="at most this many steps (default: %(default)d)")
+    add("--plot", metavar="FILE", help="draw the total and the size at each step: .png, .svg or .pdf")
+    parser.set_defaults(run=_tradeoff)
+
+
+def _tradeoff(options: Namespace) -> int:
+    from .._analysis.tradeoff import tradeoff
+    from .._io.atomic import check_targets, replacing
+    from .._report.curve import print_curve
+    from .inputs import input_paths, load_problem
+
+    picture = None if options.plot is None else options.plot.rpartition(".")[2].lower()
+    if picture not in (None, "png", "svg", "pdf") or picture == str(options.plot).lower():
+        raise InputError(f"--plot {options.plot}: the name must end in .png, .svg or .pdf.")
+    check_targets({"--plot": options.plot}, input_paths(options))
+    problem = load_problem(options)
+    print_notices(problem.notices)
+    keywords = {name: getattr(options, name) for name in ("steps", "gap", "time_limit", "seed")}
+    curve = tradeoff(problem, **keywords, progress=True)
+    print_notices(curve.notices[len(problem.notices) :])
+    drawable = any(step.result.ok for step in curve.steps)
+    if picture is not None and drawable:
+        with replacing(options.plot) as scratch:
+            curve.plot().savefig(scratch, format=picture, dpi=130)
+    if options.json:
+        print_json(curve.to_dict())
+    else:
+        print_curve(curve, sys.stdout)
+    return 0 if drawable else 1

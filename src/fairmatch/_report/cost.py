@@ -16,20 +16,21 @@ def loss_percent(loss: float, free: Result) -> str | None:
     return f"{share:,.{1 if share >= 1 else 2 if share else 0}f}%"
 
 
-def loss_text(losses: tuple[float, float], free: Result) -> str:
+def loss_text(losses: tuple[float, float], free: Result, both: str = "{} to {}") -> str:
     """One figure where both ends of the range round to it, else the range."""
     low, high = (loss_percent(loss, free) or number(loss) for loss in losses)
     if low == high:
         return low
-    return f"at most {high}" if not losses[0] or low.startswith("under") else f"{low} to {high}"
+    return f"at most {high}" if not losses[0] or low.startswith("under") else both.format(low, high)
 
 
 def describe_cost(result: Result, free: Result) -> list[str]:
     """The first sentence is the finding. Both results must hold a matching."""
     assert result.weight is not None and free.weight is not None
     total = f"total {weight_name(result._instance)}"
+    best = f"best {total}" if free.gap == 0 else f"best {total} found"
     comparison = (
-        f"With no rules the best {total} found is {number(free.weight)}, from {counted(free.size, 'pair')}. "
+        f"With no rules the {best} is {number(free.weight)}, from {counted(free.size, 'pair')}. "
         f"This matching has {number(result.weight)}, from {counted(result.size, 'pair')}."
     )
     if not is_fair(result):
@@ -49,16 +50,14 @@ def describe_cost(result: Result, free: Result) -> list[str]:
 def _finding(losses: tuple[float, float], free: Result, total: str, fewer: int) -> str:
     if losses[1] == 0:
         return f"The rules cost nothing: no matching has a better {total}, even without them."
-    pairs = f", and {counted(fewer, 'pair')} fewer are made" if fewer > 1 else ""
-    if fewer == 1:
-        pairs = ", and 1 pair fewer is made"
+    pairs = f", with {counted(fewer, 'pair')} fewer" if fewer > 0 else ""
     verb = "raise" if free._instance.minimize else "lower"
-    return f"The rules {verb} the {total} by {loss_text(losses, free)}{pairs}."
+    return f"The rules {verb} the {total} by {loss_text(losses, free, 'between {} and {}')}{pairs}."
 
 
 def _doubt(cost: tuple[float, float], result: Result, free: Result) -> list[str]:
     low, high = map(number, cost)
-    if low == high:
+    if low == high or loss_percent(cost[0], free) == loss_percent(cost[1], free) is not None:
         return []
     which = "Neither total is" if result.gap and free.gap else "One of these totals is not"
     return [f"{which} proven to be the very best, so the true cost lies between {low} and {high}."]

@@ -1,6 +1,5 @@
 """Where each group stands against its limits, worked out once for every way of showing it."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
@@ -12,7 +11,7 @@ from .._arrays import Counts
 from .._data.instance import GroupRule, Instance, Limit
 from .._result import Result
 from .._words import counted
-from .wording import label, limit_share, limit_text, noun
+from .wording import label, limit_share, limit_text, noun, reading_order
 
 _MOST_DECIMALS = 8
 
@@ -114,8 +113,8 @@ class Standing:
             highs.append(None if limit.max_count is None else Fraction(limit.max_count, self.size))
         if all(edge is None for edge in lows + highs):
             return None
-        low = min(max(edge or 0 for edge in lows), 1)
-        return float(low), float(max(low, min(1 if edge is None else min(edge, 1) for edge in highs)))
+        low = min(max(float(edge or 0) for edge in lows), 1.0)
+        return low, max(low, min([1.0, *(float(edge) for edge in highs if edge is not None)]))
 
     @cached_property
     def broken(self) -> bool:
@@ -170,7 +169,7 @@ class RuleStanding:
     def first(self, most: int) -> list[Standing]:
         """At most `most` groups, in order. Broken ones are kept first, then the largest."""
         kept = sorted(self.groups, key=lambda group: (group.ok, -group.count))[:most]
-        return sorted(kept, key=lambda group: _reading_order(group.rule.groups[group.code]))
+        return sorted(kept, key=lambda group: reading_order(group.rule.groups[group.code]))
 
     @cached_property
     def _decimals(self) -> int:
@@ -185,12 +184,6 @@ class RuleStanding:
 
     def percent(self, share: float | None) -> str:
         return "–" if share is None else f"{share:.{self._decimals}%}"
-
-
-def _reading_order(name: str) -> list[tuple[int, str]]:
-    """Alphabetical, with runs of digits by their value."""
-    parts = re.split(r"([0-9]+)", name.casefold())
-    return [(len(part) if at % 2 else 0, part) for at, part in enumerate(parts)]
 
 
 def standings(result: Result) -> list[RuleStanding]:

@@ -1,6 +1,8 @@
-"""How a Result shows in a notebook."""
+"""How results show in a notebook."""
 
+from .._analysis.tradeoff import Tradeoff
 from .._result import Result
+from .curve import curve_notes, curve_table
 from .groups import standings
 from .templating import templates
 from .wording import aligned_numbers, verdict, weight_name
@@ -9,8 +11,8 @@ _MOST_ROWS = 20
 
 
 def result_html(result: Result) -> str:
-    page = templates().get_template("notebook.html")
-    html = page.render(
+    return _render(
+        "notebook.html",
         result=result,
         verdict=verdict(result),
         weight_name=weight_name(result._instance),
@@ -18,5 +20,13 @@ def result_html(result: Result) -> str:
         aligned_numbers=aligned_numbers,
         most=_MOST_ROWS,
     )
+
+
+def curve_html(curve: Tradeoff) -> str:
+    header, rows = curve_table(curve)
+    return _render("curve.html", header=header, rows=rows, notes=curve_notes(curve))
+
+
+def _render(template: str, **values: object) -> str:
     # Notebooks typeset whatever stands between two dollar signs, unless each has an element to itself.
-    return html.replace("$", "<span>$</span>")
+    return templates().get_template(template).render(values).replace("$", "<span>$</span>")

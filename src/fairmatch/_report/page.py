@@ -82,6 +82,7 @@ def _overview(result: Result, free: Result | None, provenance: Provenance) -> di
         "minimize": instance.minimize,
         "distance": wording.distance_from_bound(result) if result.method == "check" else None,
         "guarantee": guarantee,
+        "terms": _terms(result),
         "compared": compared,
         "cost": describe_cost(result, free) if free is not None and compared and matched else None,
         "uncompared": None if compared else _why_uncompared(result, free),
@@ -92,6 +93,28 @@ def _overview(result: Result, free: Result | None, provenance: Provenance) -> di
         "script": script,
         "script_hash": base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     }
+
+
+def _terms(result: Result) -> list[tuple[str, str]]:
+    """Reasons speak of options and sides, which mean nothing to someone who has not seen the command."""
+    meanings = {
+        "--min-share": "the least share of the pairs that a group must get",
+        "--max-share": "the greatest share of the pairs that a group may get",
+        "--min-count": "the fewest pairs that a group must get",
+        "--max-count": "the most pairs that a group may get",
+        "--proportional": "how far a group’s share may be from its share of the pool",
+        "--size": "the number of pairs asked for",
+        "--lock": "pairs that must be made",
+        "--forbid": "pairs that must not be made",
+    }
+    for left in leftovers(result):
+        name = left.side.name
+        meanings[f"--{name}-minimum"] = f"the fewest pairs that each {left.noun} must get"
+        meanings[f"--{name}-capacity"] = f"the most pairs that each {left.noun} may get"
+        if left.noun != f"{name} id":
+            meanings[f"{name} id"] = f"one {left.noun}"
+    said = " ".join([result.reason or "", *result.violations, *(one.text for one in result.suggestions)])
+    return [(term, meaning) for term, meaning in meanings.items() if term in said]
 
 
 def _why_uncompared(result: Result, free: Result | None) -> str:
@@ -117,7 +140,7 @@ def _tables(result: Result, compared: list[Compared], scale: float) -> dict[str,
         "limits": [row for rule in compared for row in sections.binding_limits(rule)],
         "has_limits": has_limits(result._instance),
         "averages": [sections.averages(rule) for rule in by_column],
-        "mixes": [sections.mix(rule.now, most_ids) for rule in compared if rule.now.rule.per],
+        "mixes": [sections.mix(rule, most_ids) for rule in compared if rule.now.rule.per],
         "unmatched": [sections.unmatched(left, by_column, most_ids) for left in leftovers(result)],
         "pairs": sections.pairs(result, max(int(_MOST_PAIRS * scale), 10)),
     }

@@ -1,5 +1,6 @@
 """Each group's share against its allowed band, as a figure."""
 
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
@@ -22,14 +23,14 @@ def shares_figure(result: Result) -> Figure:
     heights = [0.8 + 0.3 * min(len(rule.groups), _MOST_GROUPS) for rule in rules]
     figure = new_figure(8, 1 + sum(heights))
     panels = figure.subplots(len(rules), squeeze=False, height_ratios=heights)[:, 0]
-    legend = {}
+    legend: dict[str, Artist] = {}
     for rule, axes in zip(rules, panels, strict=True):
         _draw(axes, rule, shows_pool(result, rule.rule))
         handles, names = axes.get_legend_handles_labels()
         legend.update(zip(names, handles, strict=True))
     figure.suptitle(verdict(result)[0], fontweight="bold")
     if legend:
-        figure.legend(legend.values(), legend.keys(), loc="outside lower center", ncols=4, frameon=False)
+        figure.legend(list(legend.values()), list(legend), loc="outside lower center", ncols=4, frameon=False)
     return figure
 
 

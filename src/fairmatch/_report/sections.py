@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import Counts
+from .._arrays import Codes, Counts, Floats
 from .._data.instance import Side
 from .._result import Result
 from .._words import counted
 from .axis import band_edges, share_axis
 from .groups import Margin, RuleStanding, Standing, shows_pool
 from .leftovers import Leftovers
-from .wording import aligned_numbers, label, noun, weight_name
+from .wording import aligned_numbers, label, noun, reading_order, weight_name
 
 Section = dict[str, Any]
 _PATTERNS = 6  # fills that the template can tell apart without colour
@@ -33,8 +33,13 @@ class Compared:
         return [(group, self.free.groups[group.code] if self.free else None) for group in shown]
 
 
-def _labels(side: Side, codes: Counts) -> list[str]:
+def _labels(side: Side, codes: Codes | Counts) -> list[str]:
     return [label(name) for name in side.ids.gather(codes)]
+
+
+def _alphabetical(side: Side, codes: Counts) -> Counts:
+    keys = [reading_order(name) for name in side.ids.gather(codes)]
+    return codes[sorted(range(len(keys)), key=keys.__getitem__)]
 
 
 def shares(result: Result, compared: Compared) -> Section:
@@ -120,16 +125,23 @@ def averages(compared: Compared) -> Section:
     return {"rule": compared.now, "rows": rows, "spread": spread}
 
 
-def mix(rule: RuleStanding, most: int) -> Section:
-    """Each id's pairs by group under a per-id rule. Ids that break it come first."""
-    assert rule.rule.per is not None
-    side, totals = rule.instance.side(rule.rule.per), rule.groups[0].totals
-    broken, reached = np.zeros((2, totals.size), np.bool_)
+def _broken_and_reached(rule: RuleStanding) -> np.ndarray:
+    """Two masks by id."""
+    masks = np.zeros((2, rule.groups[0].totals.size), np.bool_)
     for group in rule.groups:
         for margin in group.margins:
-            broken |= margin.broken
-            reached |= margin.reached
-    shown = np.argsort(~broken, kind="stable")[:most]
+            masks |= [margin.broken, margin.reached]
+    return masks
+
+
+def mix(compared: Compared, most: int) -> Section:
+    """Each id's pairs by group under a per-id rule. Ids that break it come first."""
+    rule = compared.now
+    assert rule.rule.per is not None
+    side, totals = rule.instance.side(rule.rule.per), rule.groups[0].totals
+    broken, reached = _broken_and_reached(rule)
+    shown = _alphabetical(side, np.argsort(~broken, kind="stable")[:most])
+    shown = shown[np.argsort(~broken[shown], kind="stable")]
     groups = rule.first(len(rule.groups))
     counts = np.array([group.counts[shown] for group in groups]).T
     drawn = len(groups) <= _PATTERNS
@@ -153,18 +165,17 @@ def mix(rule: RuleStanding, most: int) -> Section:
             }
         )
     kind = noun(side)
-    everyone = counted(totals.size, kind)
+    finding = f"The rule holds at every {kind}."
     if broken.any():
-        finding = f"The rule is missed at {int(broken.sum()):,} of {everyone}, which come first here."
-    else:
-        finding = (
-            f"The rule holds at every {kind}, and is right at a limit at {int(reached.sum()):,} of them."
-        )
+        finding = f"The rule is missed at {broken.sum():,} of {counted(totals.size, kind)}, listed first."
+    if compared.free is not None and (missed := _broken_and_reached(compared.free)[0].sum()):
+        finding += f" With no rules it would be missed at {missed:,} of {totals.size:,}."
     return {
         "rule": rule,
         "noun": kind,
         "groups": groups,
         "drawn": drawn,
+        "edges": band_edges(groups[0].band) if drawn else [],
         "rows": rows,
         "finding": finding,
         "all": totals.size,
@@ -177,7 +188,7 @@ def unmatched(left: Leftovers, rules: list[Compared], most: int) -> Section:
     places = zip(_labels(left.side, roomy), left.loads[roomy], left.side.capacity[roomy], strict=True)
     return {
         "left": left,
-        "names": _labels(left.side, missing[:most]),
+        "names": _labels(left.side, _alphabetical(left.side, missing[:most])),
         "hidden_names": max(missing.size - most, 0),
         "places": [(name, int(filled), int(capacity)) for name, filled, capacity in places],
         "hidden_places": max(left.with_room.size - most, 0) if left.has_places else 0,
@@ -213,5 +224,14 @@ def pairs(result: Result, most: int) -> Section:
     searched = len(header)
     if instance.weight_column is not None:
         header.append(weight_name(instance))
-        columns.append([f"{weight:,.10g}" for weight in instance.weight[shown].tolist()])
+        columns.append(_weights(instance.weight[shown]))
     return {"header": header, "searched": searched, "rows": list(zip(*columns, strict=True))}
+
+
+def _weights(weights: Floats) -> list[str]:
+    """With the same decimals throughout, where a few are enough."""
+    if np.abs(weights).max(initial=0) < 1e15:
+        for decimals in range(7):
+            if np.allclose(weights.round(decimals), weights, rtol=1e-12, atol=0):
+                return [f"{weight:,.{decimals}f}" for weight in weights.tolist()]
+    return [f"{weight:,.7g}" for weight in weights.tolist()]

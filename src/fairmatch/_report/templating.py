@@ -4,7 +4,7 @@ from functools import cache
 
 import jinja2
 
-from .._words import counted
+from .._words import amount, counted
 from . import wording
 
 
@@ -18,6 +18,7 @@ def templates() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.filters.update(
+        amount=amount,
         count="{:,}".format,
         counted=counted,
         gap=wording.gap_text,

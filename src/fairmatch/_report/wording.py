@@ -29,6 +29,12 @@ def label(text: object, longest: int = 120) -> str:
     return printable(whole)
 
 
+def reading_order(name: str) -> list[tuple[int, str]]:
+    """Alphabetical, with runs of digits by their value."""
+    parts = re.split(r"([0-9]+)", name.casefold())
+    return [(len(part) if at % 2 else 0, part) for at, part in enumerate(parts)]
+
+
 def noun(side: Side) -> str:
     """What to call one id of a side. The plural adds an "s"."""
     known = _NOUNS.fullmatch(side.column)
@@ -49,10 +55,11 @@ def number(value: float) -> str:
     return f"{value:,.2f}".removesuffix(".00") if abs(value) >= 100 else f"{value:.4g}"
 
 
-def aligned_numbers(values: Iterable[float | None]) -> Callable[[float | None], str]:
-    """A format with the same decimals throughout a column."""
-    largest = max((abs(value) for value in values if value is not None), default=1.0) or 1.0
-    decimals = max(0, 3 - Decimal(largest).adjusted())
+def aligned_numbers(values: Iterable[float | None], digits: int = 4) -> Callable[[float | None], str]:
+    """A format with the same decimals throughout a column, and none if all are whole."""
+    known = [abs(value) for value in values if value is not None]
+    largest = max(known, default=0.0) or 1.0
+    decimals = max(0, digits - 1 - Decimal(largest).adjusted()) if any(value % 1 for value in known) else 0
     form = f",.{decimals}f" if 1e-6 <= largest < 1e15 else ".4g"
     return lambda value: "–" if value is None else format(value + 0.0, form)
 
@@ -103,14 +110,15 @@ def verdict(result: Result) -> tuple[str, str]:
 
 def _quality(result: Result) -> str:
     rival = "matching of this size" if result._instance.size == "max" else "matching"
+    within = gap_text(max(result.gap or 0, 1e-5))
     if result.gap is None or result.gap == float("inf"):
         claim = "A better matching may exist."
     elif result.gap == 0:
         claim = f"No {rival} that meets the rules does better."
     elif result.status == Status.OPTIMAL:
-        claim = f"It is proven to be within {gap_text(result.gap)} of the best {rival} that meets the rules."
+        claim = f"It is proven to be within {within} of the best {rival} that meets the rules."
     else:
-        claim = f"A better {rival} may exist; this one is proven to be within {gap_text(result.gap)} of it."
+        claim = f"A better {rival} may exist; this one is proven to be within {within} of the best."
     if result._instance.size != "max":
         return claim
     largest = result._size_proven and (result.method != "check" or result.status == Status.OPTIMAL)

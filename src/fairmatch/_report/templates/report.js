@@ -11,7 +11,7 @@
   const texts = rows.map((row) =>
     [...row.cells].slice(0, Number(table.dataset.searched)).map((cell) => fold(cell.textContent)),
   );
-  let showAll = false;
+  let showAll = rows.length <= 2 * FIRST_ROWS;
 
   // "male" must not find "female", nor "12" find "112" or "120".
   function pattern(word) {
