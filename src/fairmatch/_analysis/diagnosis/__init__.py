@@ -6,7 +6,7 @@ from itertools import islice
 from ..._result import Result
 from ..._settings import Settings
 from ..._solvers.clock import Clock
-from .conflict import conflict
+from .conflict import conflict, name_conflict
 from .loosening import suggestions
 from .panel import dial_families
 from .trials import Trials
@@ -22,14 +22,15 @@ def diagnose(result: Result, settings: Settings, clock: Clock) -> Result:
         nonlocal result
         clock.report("looking for the cause")
         trials, families = Trials(instance, settings.seed, clock), dial_families(instance)
+        dials = [dial for family in families for dial in family]
         reason = trials.obstacle(instance)
-        if reason is None:
-            trials.refill()
-            reason = conflict(instance, [dial for family in families for dial in family], trials)
-        result = replace(result, reason=reason)
-        clock.report("looking for a way out")
+        result = replace(result, reason=reason or name_conflict(dials))
+        # If time runs out, a way out is worth more than a shorter list of causes.
         for suggestion in islice(suggestions(instance, families, trials), _MOST_SUGGESTIONS):
             result = replace(result, suggestions=(*result.suggestions, suggestion))
+        if reason is None:
+            trials.refill()
+            result = replace(result, reason=conflict(instance, dials, trials))
 
     clock.supervise(work)
     if clock.stopped:

@@ -32,7 +32,13 @@ def conflict(instance: Instance, dials: Sequence[Dial], trials: Trials) -> str:
 
     kept = trials.shed(dials[::-1], lambda some: drops(released(instance, some)))[::-1]
     all_needed = trials.doubts == doubts
-    names = [(shortened(dial) if isinstance(dial, ListDial) else dial).name() for dial in kept]
+    return name_conflict(
+        [shortened(d) if isinstance(d, ListDial) else d for d in kept], all_needed=all_needed
+    )
+
+
+def name_conflict(dials: Sequence[Dial], *, all_needed: bool = False) -> str:
+    names = [dial.name() for dial in dials]
     if len(names) == 1:
         return f"No matching of these candidates meets {names[0]}, even with nothing else asked."
     return (

@@ -100,9 +100,10 @@ def _too_few_groups(rule: GroupRule, high: Counts) -> Iterator[str]:
     usable = np.flatnonzero(high[:-1]).tolist()
     reach = sum((max_share(rule.limits[group]) for group in usable), Fraction(0))
     if reach < 1 and not high[-1]:
+        names = listed([rule.groups[group] for group in usable])
         yield (
-            f"in column {quoted(rule.column)} only {listed([rule.groups[group] for group in usable])} can get "
-            f"any pairs, but may hold only {exact_share(reach)} of the matching "
+            f"in column {quoted(rule.column)} only {names} can get any pairs, "
+            f"but may hold only {exact_share(reach)} of the matching "
             f"({name_keys(rule, 'max_share', 'proportional')})"
         )
 

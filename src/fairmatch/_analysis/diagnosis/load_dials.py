@@ -59,9 +59,7 @@ class LoadDial(Dial):
         """Give as many ids as possible their own value back, and bring the rest as near to it as works."""
 
         def with_values(ids: Sequence[int], values: Counts) -> Instance:
-            loads = getattr(fit.instance.side(self.side), self.kind).copy()
-            loads[ids] = values[ids]
-            return self._set(fit.instance, loads)
+            return self._with_values(fit.instance, ids, values)
 
         def spare(ids: Sequence[int]) -> bool:
             nonlocal fit
@@ -72,6 +70,7 @@ class LoadDial(Dial):
         def changes() -> Counts:
             return abs(getattr(fit.instance.side(self.side), self.kind) - self.values)
 
+        fit = self._by_counting(fit, trials)
         for at in trials.shed(np.flatnonzero(changes()).tolist(), spare):
             if trials.spent:
                 trials.doubts += 1
@@ -83,6 +82,25 @@ class LoadDial(Dial):
             if (widest := int(changes()[at])) > 1:
                 fit = self._trimmed(fit.instance, trials.climb(fit, widest, shifted)[1])
         return fit
+
+    def _by_counting(self, fit: Fit, trials: Trials) -> Fit:
+        """Spare every id that no counting argument objects to, and solve once."""
+        hoped = fit.instance
+
+        def spare(ids: Sequence[int]) -> bool:
+            nonlocal hoped
+            variant = self._with_values(hoped, ids, self.values)
+            hoped = hoped if trials.obstacle(variant) else variant
+            return hoped is variant
+
+        trials.shed(np.flatnonzero(getattr(hoped.side(self.side), self.kind) != self.values).tolist(), spare)
+        chosen = None if hoped is fit.instance else trials.find(hoped)
+        return fit if chosen is None else self._trimmed(hoped, chosen)
+
+    def _with_values(self, instance: Instance, ids: Sequence[int], values: Counts) -> Instance:
+        loads = getattr(instance.side(self.side), self.kind).copy()
+        loads[ids] = values[ids]
+        return self._set(instance, loads)
 
     def _trimmed(self, instance: Instance, chosen: Counts) -> Fit:
         """Loosened only where `chosen` needs it."""

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from ..._data.instance import Instance
 from .group_obstacles import group_obstacles, share_sums
-from .id_obstacles import id_obstacles
+from .id_obstacles import id_obstacles, rounded_shares
 from .load_obstacles import clashing_locks, crowded_ids, lonely_ids, odd_circles
 from .supply import Bound, Supply
 from .terms import pairs, sentence
@@ -50,3 +50,5 @@ def _clauses(supply: Supply, instance: Instance, sizes: Sizes | None) -> Iterato
         if rule.per:
             yield from id_obstacles(supply, rule, rule.per, most)
         yield from group_obstacles(supply, rule, fewest, most)
+        if rule.per:
+            yield from rounded_shares(supply, rule, rule.per, fewest)

@@ -23,7 +23,11 @@ from .supply import Supply
 _Item = TypeVar("_Item")
 _FEWEST_SOLVES, _MOST_SOLVES = 6, 100
 _SOLVES_AT_ONE_PAIR = 2000
-_COST_OF_SUPPLY, _COST_OF_COUNTING = 0.25, 0.01  # in solves
+# Costs, in solves. Flows cost little beside a small solve's overhead, and as much as a large solve.
+_COST_OF_COUNTING = 0.01
+_PAIRS_WHERE_FLOWS_COST_ONE = 1_000_000
+_COST_PER_ID_RULE = 2
+_MOST_OPEN_SOLVES = 3  # one that ends `unknown` has used all the work that a solve may
 
 
 class Fit(NamedTuple):
@@ -58,7 +62,7 @@ class Trials:
             return self._asked
         if not self._latest.describes(instance):
             self._latest = Supply(instance)
-            self._left -= _COST_OF_SUPPLY
+            self._left -= min(2 * _COST_OF_COUNTING + instance.weight.size / _PAIRS_WHERE_FLOWS_COST_ONE, 0.5)
         return self._latest
 
     def obstacle(self, instance: Instance, sizes: Sizes | None = None) -> str | None:
@@ -73,7 +77,9 @@ class Trials:
         if self.obstacle(instance, sizes):
             return None
         result = self._solve(instance, np.ones(instance.weight.size), 1.0, sizes)
-        self.doubts += result.status == Status.UNKNOWN
+        if result.status == Status.UNKNOWN:
+            self.doubts += 1
+            self._left -= self._allowance / _MOST_OPEN_SOLVES
         return result._chosen if result.ok else None
 
     def refutes(self, instance: Instance) -> bool:
@@ -89,7 +95,8 @@ class Trials:
         return fit.chosen
 
     def _solve(self, instance: Instance, weight: Floats, gap: float, sizes: Sizes | None) -> Result:
-        self._left -= 1
+        by_id = any(rule.per and any(limit.binds for limit in rule.limits) for rule in instance.rules)
+        self._left -= _COST_PER_ID_RULE if by_id else 1
         size = None if instance.size == "max" else instance.size
         trial = replace(instance, weight=weight, minimize=False, size=size)
         model = compile_model(trial, self._seed)
