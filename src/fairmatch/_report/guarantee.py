@@ -55,7 +55,7 @@ def describe_bounds(guarantee: dict[str, Any]) -> list[str]:
     sentences.append(
         "It promises no δ up to 1 at 95% confidence."
         if promised is None
-        else f"The smallest δ that it promises at 95% confidence is {promised:.3g}."
+        else f"The smallest δ that it promises at 95% confidence is {promised:g}."
     )
     return sentences
 

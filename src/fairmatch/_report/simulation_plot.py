@@ -9,7 +9,8 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import PercentFormatter
 
 from .._errors import InputError
-from .._words import counted, printable
+from .._words import counted
+from .canvas import BAND, BAND_EDGE, QUIET, literal, new_figure, tidy
 
 if TYPE_CHECKING:
     from .._analysis.relaxation import Relaxation
@@ -17,8 +18,7 @@ if TYPE_CHECKING:
 
 # Widths and dashes differ as well as colours, since the curves often coincide.
 _COLOURS = ("#0072B2", "#009E73", "#E69F00", "#661144")
-_LINES = ((2.4, "-"), (1.6, "--"), (3.2, "-"), (1.6, ":"))
-_BAND = "#E3E3E3"
+_LINES = ((2.4, "-"), (1.6, "--"), (4.5, "-"), (1.6, ":"))
 _MOST_GROUPS = 6
 _LONGEST_LABEL = 22
 
@@ -29,13 +29,13 @@ def simulation_figure(simulation: "Simulation") -> Figure:
         raise InputError(f"There is nothing to plot. {simulation.reason}")
     if not relaxation.bands.groups:
         raise InputError("There is nothing to plot: no share is limited. Add --min-share or --max-share.")
-    figure = Figure(figsize=(10.5, 4.6), layout="constrained")
+    figure = new_figure(10.5, 4.6)
     shares, failures = figure.subplots(1, 2)
     _draw_shares(shares, relaxation, simulation._samples)
     _draw_failures(failures, simulation)
-    for axes in (shares, failures):
-        axes.spines[["top", "right"]].set_visible(False)
-    handles = [*failures.get_legend_handles_labels()[0], Patch(color=_BAND, label="allowed share")]
+    tidy(shares, "x")
+    tidy(failures, "y")
+    handles = [*failures.get_legend_handles_labels()[0], Patch(color=BAND, label="allowed share")]
     figure.legend(handles=handles, loc="outside lower center", ncols=len(handles), frameon=False, fontsize=9)
     return figure
 
@@ -57,15 +57,17 @@ def _draw_shares(axes: Axes, relaxation: "Relaxation", samples: dict[str, "Sampl
     limits = np.array([bands.low, bands.high], np.float64)[:, shown]
     inner = limits[(limits > 0) & (limits < 1)]
     view = np.concatenate([axes.get_xlim(), inner - 0.005, inner + 0.005]).clip(-0.02, 1.02)
-    axes.barh(
-        rows, limits[1] - limits[0], 0.85, limits[0], color=_BAND, edgecolor="#999999", lw=0.6, zorder=0
-    )
+    axes.barh(rows, limits[1] - limits[0], 0.85, limits[0], color=BAND, edgecolor=BAND_EDGE, lw=0.6, zorder=0)
     axes.set(xlim=(view.min(), view.max()), ylim=(shown.size - 0.5, -0.5))
-    axes.set_yticks(rows, [_label(bands.groups[group]) for group in shown], parse_math=False)
+    axes.set_yticks(rows, [""] * shown.size)
+    for row, group in enumerate(shown):
+        name, keywords = literal(bands.groups[group], _LONGEST_LABEL)
+        axes.text(-0.02, row, name, ha="right", va="center", transform=axes.get_yaxis_transform(), **keywords)
     axes.xaxis.set_major_formatter(PercentFormatter(1))
     axes.set_xlabel("Share of the draw: median, middle 90% and range")
     part = f" (the {shown.size} smallest of {len(bands.groups):,})" if shown.size < len(bands.groups) else ""
-    axes.set_title(f"Shares by {_label(bands.column)}{part}", loc="left", parse_math=False)
+    column, keywords = literal(bands.column, _LONGEST_LABEL)
+    axes.set_title(f"Shares by {column}{part}", loc="left", **keywords)
 
 
 def _draw_failures(axes: Axes, simulation: "Simulation") -> None:
@@ -77,20 +79,17 @@ def _draw_failures(axes: Axes, simulation: "Simulation") -> None:
     deltas = np.linspace(0, min(1.0, 1.15 * max(widest, simulation.delta)), 400)
     for (method, values), colour, (width, dashes) in zip(reached.items(), _COLOURS, _LINES, strict=True):
         rates = 1 - np.searchsorted(values, deltas, side="right") / values.size
-        axes.plot(deltas, rates, color=colour, linewidth=width, linestyle=dashes, label=method)
+        axes.plot(
+            deltas, rates, color=colour, linewidth=width, linestyle=dashes, label=method, zorder=9 - width
+        )
     bounds = [simulation._stated_bound(delta) for delta in deltas.tolist()]
     silent = all(bound is None for bound in bounds)
     label = f"stated bound for ocrs{': says nothing' if silent else ''}"
     axes.plot(
         deltas, [bound if bound is not None else 1 for bound in bounds], "k-.", linewidth=1, label=label
     )
-    axes.axvline(simulation.delta, color="#999999", linewidth=0.8, zorder=0)
+    axes.axvline(simulation.delta, color=QUIET, linewidth=0.8, zorder=0)
     axes.set(xlim=(0, deltas[-1]), ylim=(-0.03, 1.03), ylabel="Draws that miss by more than δ")
     axes.set_xlabel(f"δ (the vertical line is at {simulation.delta:g})")
     axes.yaxis.set_major_formatter(PercentFormatter(1))
     axes.set_title(f"Failure rate in {counted(simulation.draws, 'draw')}", loc="left")
-
-
-def _label(text: str) -> str:
-    text = printable(text)
-    return text if len(text) <= _LONGEST_LABEL else f"{text[: _LONGEST_LABEL - 1]}…"

@@ -18,6 +18,7 @@ _MOST_FOR_SIMPLEX = 2_000
 _COST_SCALE = 2.0**10  # HiGHS's tolerances are absolute
 _LOWEST_COST = -(2.0**40)
 _NOISE = 1e-9
+_FINEST_DENOMINATOR = 10**6
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +78,7 @@ def solve_lp(model: Model, clock: Clock) -> LpSolution | None:
     if shares_conflict(model) or model.weight[allowed].max(initial=0) <= 0:
         return LpSolution(np.zeros(model.weight.size), 0.0, 0.0)
     clock.report("solving LP-Fair")
-    if model.weight.size > _MOST_FOR_HIGHS and (found := _by_pricing(model, allowed, clock)):
+    if model.weight.size > _MOST_FOR_HIGHS and (found := _by_pricing(model, clock)):
         return found
     return None if clock.stopped else _by_highs(model, allowed, clock)
 
@@ -89,8 +90,14 @@ def _solution(model: Model, x: Floats, bound: float) -> LpSolution:
     return LpSolution(x, value, max(bound, value))
 
 
-def _by_pricing(model: Model, allowed: Mask, clock: Clock) -> LpSolution | None:
-    return None
+def _by_pricing(model: Model, clock: Clock) -> LpSolution | None:
+    """The fast path rounds each share to a denominator within the largest size, so that size is raised."""
+    from ..fractional import solve_relaxation
+
+    shares = [share for quota in model.quotas for limit in quota.limits for share in share_range(limit)]
+    finest = min(max((share.denominator for share in shares), default=1), _FINEST_DENOMINATOR)
+    found = solve_relaxation(replace(model, max_size=max(model.max_size, finest)), clock)
+    return None if found is None or found.value <= 0 else _solution(model, found.x, found.bound)
 
 
 def _by_highs(model: Model, allowed: Mask, clock: Clock) -> LpSolution | None:
