@@ -255,3 +255,23 @@ def test_wpi_has_too_few_women_for_parity(cli, wpi):
     )
     assert offered(found)[0] == "--min-share 0.437 --max-share 0.563"
     assert cli(command + found["suggestions"][0]["options"]).json["size"] == 1126
+
+
+def test_many_rivals_are_counted_in_full(cli):
+    crowd = [f"s{n}-p{(n + step) % 10}" for n in range(14) for step in (0, 1)]
+    found = explain(cli, " ".join(crowd + [f"free-q{n}" for n in range(9)]), "--left-minimum 1")
+    assert found["reason"].startswith("The 14 left ids ")
+    assert "need 14 pairs" in found["reason"] and "only 10 places" in found["reason"]
+
+
+def test_long_edits_are_stated_as_a_whole(cli):
+    rows = [f"s{n}-p{n // 2}" for n in range(80)]
+    files = {
+        "yes.csv": "\n".join(["left,right", *rows]).replace("-", ","),
+        "places.csv": "id,seats\nspare,3\n" + "".join(f"p{n},1\n" for n in range(40)),
+    }
+    found = explain(
+        cli, " ".join(rows), "--lock yes.csv --right-table places.csv --right-capacity seats", files
+    )
+    assert offered(found)[0].startswith("Do without --lock") and "and 32 more" in offered(found)[0]
+    assert offered(found)[1] == "Raise the capacity of every right id by 1 in the --right-capacity column."

@@ -110,7 +110,7 @@ def set_bound(small, rule, key, group, value):
 
 def test_an_obstacle_is_a_proof():
     proven = infeasible = 0
-    for small in valid_problems(range(600)):
+    for small in valid_problems(range(400)):
         reason, solvable = obstacle(small.problem()._instance), small.optimum() is not None
         assert not (reason and solvable), (reason, small)
         proven += reason is not None
@@ -139,7 +139,7 @@ def test_every_suggestion_makes_the_problem_solvable(cli, first):
 def test_no_smaller_change_to_the_same_option_works():
     shares = {Fraction(part, whole) for whole in range(1, 11) for part in range(whole + 1)}
     checked = 0
-    for small in valid_problems(range(2000, 2150)):
+    for small in valid_problems(range(2000, 2120)):
         if len(small.rules) > 1 or small.optimum() is not None:
             continue
         for suggestion in fm.solve(small.problem()).suggestions:

@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._arrays import Counts
 from ..._data.instance import GroupRule, Instance
 from ..._result import Suggestion
 from ..._words import printable, quoted
-from .terms import flag, id_noun, in_id_order, load_option, pairs, sentence, spell
+from .terms import flag, id_noun, in_id_order, load_option, name_pairs, sentence, spell
 
 MOST_EDITS = 30
 
@@ -34,9 +35,7 @@ def describe(asked: Instance, loosened: Instance, *, smallest: bool) -> Suggesti
     changes += _load_changes(asked, loosened)
     for option, field in (("--lock", "locked"), ("--forbid", "forbidden")):
         if (gone := np.flatnonzero(getattr(asked, field) & ~getattr(loosened, field))).size:
-            names = [asked.name_pair(pair) for pair in in_id_order(asked, gone)[:MOST_EDITS].tolist()]
-            more = f" and {pairs(gone.size - MOST_EDITS)} more" * (gone.size > MOST_EDITS)
-            changes.append(Change(f"remove {', '.join(names)}{more} from the {option} list"))
+            changes.append(_list_change(asked, option, gone))
     if _has_nothing_to_gain(loosened):
         changes.append(Change("add --size max, since no weight is above 0", ("--size", "max")))
     texts = [change.text for change in changes]
@@ -103,6 +102,13 @@ def _load_changes(asked: Instance, loosened: Instance) -> Iterator[Change]:
             yield Change(
                 f"{verb} the {kind} of the {noun}{'s' * (len(edits) > 1)} {', '.join(edits)} {where}"
             )
+
+
+def _list_change(asked: Instance, option: str, gone: Counts) -> Change:
+    if gone.size > MOST_EDITS:
+        return Change(f"do without {option} (it is enough to remove {name_pairs(asked, gone)})")
+    names = [asked.name_pair(pair) for pair in in_id_order(asked, gone).tolist()]
+    return Change(f"remove {', '.join(names)} from the {option} list")
 
 
 def _has_nothing_to_gain(instance: Instance) -> bool:

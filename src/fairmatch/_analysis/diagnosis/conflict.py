@@ -7,6 +7,7 @@ import numpy as np
 
 from ..._data.instance import Instance
 from .dials import Dial, ListDial, released
+from .panel import is_costly_to_release
 from .terms import in_id_order, joined
 from .trials import Trials
 
@@ -30,8 +31,10 @@ def conflict(instance: Instance, dials: Sequence[Dial], trials: Trials) -> str:
         trials.shed(in_id_order(instance, np.flatnonzero(getattr(instance, dial.field))).tolist(), drop_pairs)
         return replace(dial, asked=instance)
 
-    kept = trials.shed(dials[::-1], lambda some: drops(released(instance, some)))[::-1]
-    all_needed = trials.doubts == doubts
+    untried = [dial for dial in dials if is_costly_to_release(dial)]
+    tried = [dial for dial in reversed(dials) if dial not in untried]
+    kept = trials.shed(tried, lambda some: drops(released(instance, some)))[::-1] + untried
+    all_needed = trials.doubts == doubts and not untried
     return name_conflict(
         [shortened(d) if isinstance(d, ListDial) else d for d in kept], all_needed=all_needed
     )

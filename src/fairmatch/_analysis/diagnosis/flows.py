@@ -27,13 +27,14 @@ class Flow:
         """By tail, the units that found no room. No flow leaves fewer in all."""
         return self.wanted - self.sent
 
-    def rivals(self, tail: int) -> Mask:
-        """For a tail that is short: a set of tails around it that want more than their heads can take."""
+    def rivals(self, tail: int | None) -> Mask:
+        """Tails that want more than their heads can take: those around one that is short, or (None) all."""
         from scipy.sparse.csgraph import breadth_first_order
 
-        residual = (self._graph - self._flow)[: self._ids, : self._ids] > 0
-        reached = np.zeros(self._ids, np.bool_)
-        reached[breadth_first_order(residual, tail, return_predecessors=False)] = True
+        start, nodes = (self._ids, self._ids + 1) if tail is None else (tail, self._ids)
+        residual = (self._graph - self._flow)[:nodes, :nodes] > 0
+        reached = np.zeros(nodes, np.bool_)
+        reached[breadth_first_order(residual, start, return_predecessors=False)] = True
         return reached[: self.wanted.size]
 
     def overflow(self) -> Counts:

@@ -12,7 +12,7 @@ from ..._data.instance import GroupRule
 from ..._words import exact_share, listed, percent, quoted
 from .splits import Splits, max_share
 from .supply import Bound, Supply
-from .terms import joined, load_option, name_group, name_keys, name_limit, pairs
+from .terms import MOST_NAMED, joined, load_option, name_group, name_keys, name_limit, pairs
 
 _MOST_CELLS = 500_000
 
@@ -21,6 +21,8 @@ def share_sums(rule: GroupRule) -> Iterator[str]:
     def added(key: str) -> str:
         shares = [getattr(limit, key) for limit in rule.limits]
         parts = [f"{exact_share(s)} for {quoted(g)}" for g, s in zip(rule.groups, shares, strict=True) if s]
+        if len(parts) > MOST_NAMED and len(set(shares)) == 1:
+            parts = [f"{exact_share(shares[0])} for each of {len(parts):,} groups"]
         whole = exact_share(sum(filter(None, shares), Fraction(0)))
         return (
             f"the {key[:3]}imum shares of column {quoted(rule.column)} "
@@ -93,7 +95,9 @@ def _large_groups(supply: Supply, rule: GroupRule, low: Counts, most: Bound) -> 
             yield f"{forced}, but {most.why}"
         if count > max_share(limit) * most.size:
             over, share = f"more than {name_limit(rule, 'max_share', group)}", percent(count / most.size)
-            yield f"{has}: {share}, {over}" if has else f"{forced}, and {most.why}: that is {share}, {over}"
+            if has:
+                yield f"{has}: {share}, {over}"
+            yield f"{forced}, and {most.why}: that is at least {share}, {over}"
 
 
 def _too_few_groups(rule: GroupRule, high: Counts) -> Iterator[str]:

@@ -8,7 +8,7 @@ from ..._data.instance import SideName
 from ..._words import counted
 from .flows import Flow
 from .supply import Supply, opposite, total
-from .terms import id_noun, load_option, name_ids, name_pairs, pairs
+from .terms import MOST_NAMED, id_noun, load_option, name_ids, name_pairs, pairs
 
 
 def clashing_locks(supply: Supply) -> Iterator[str]:
@@ -63,7 +63,7 @@ def crowded_ids(supply: Supply) -> Iterator[str]:
             yield (
                 f"there is more demand than places: {option} asks for {pairs(demand)} for "
                 f"{name_ids(instance, side.name, needy)}, but {limit} "
-                f"gives {counted(places, 'place')} in all, at {name_ids(instance, other.name, hosts)}"
+                f"gives {counted(places, 'place')} at {name_ids(instance, other.name, hosts)}"
             )
         yield from competition(supply, side.name, supply.minimum_flow(side.name), f"({option})")
 
@@ -74,6 +74,8 @@ def competition(supply: Supply, name: SideName, flow: Flow, demand: str) -> Iter
     if not short.any():
         return
     rivals = flow.rivals(int(np.flatnonzero(short)[0]))
+    if rivals.sum() > MOST_NAMED:
+        rivals = flow.rivals(None)
     offered = np.minimum(np.bincount(flow.heads[rivals[flow.tails]], minlength=flow.room.size), flow.room)
     wanted, places, alone = int(flow.wanted[rivals].sum()), int(offered.sum()), rivals.sum() == 1
     where = f", at {name_ids(instance, opposite(name), np.flatnonzero(offered))}" if places else ""

@@ -9,6 +9,7 @@ from ..._result import Suggestion
 from .changes import MOST_EDITS, describe
 from .dials import BoundDial, Dial, released
 from .load_dials import LoadDial
+from .panel import is_costly_to_release, is_exact_load
 from .trials import Fit, Trials
 
 _MOST_EXCEPTIONS = 3
@@ -20,7 +21,9 @@ def suggestions(asked: Instance, families: list[list[Dial]], trials: Trials) -> 
     found = False
     trials.refill()
     for family in families:
-        offered = [dial for dial in family if not (found and _is_exact_load(dial))]
+        offered = [
+            dial for dial in family if not (found and (is_exact_load(dial) or is_costly_to_release(dial)))
+        ]
         for fit, smallest in _loosen_family(asked, offered, trials):
             if not audit(fit.instance, fit.chosen).violations:
                 found = True
@@ -31,13 +34,6 @@ def suggestions(asked: Instance, families: list[list[Dial]], trials: Trials) -> 
             fit, smallest = combined
             if not audit(fit.instance, fit.chosen).violations:
                 yield describe(asked, fit.instance, smallest=smallest)
-
-
-def _is_exact_load(dial: Dial) -> bool:
-    """Whoever asks for exactly one place each does not want to hear that some could take two."""
-    if not isinstance(dial, LoadDial) or dial.kind != "capacity" or dial.asked.one_sided:
-        return False
-    return bool((dial.values == dial.asked.side(dial.side).minimum).all())
 
 
 def _loosen_family(asked: Instance, family: list[Dial], trials: Trials) -> Iterator[tuple[Fit, bool]]:

@@ -61,6 +61,8 @@ class Splits:
         low, high = np.maximum(asked, fewest), np.minimum(permitted, most)
         if (crossed := np.flatnonzero(low > high)).size:
             group = int(crossed[0])
+            if group == len(rule.groups):
+                return f"{pairs(low[group])} would be in no group, but {_only(high[group])} can be"
             limit = rule.limits[group]
             needs, gets = f"cannot avoid {pairs(low[group])}", f"can get {_only(high[group])}"
             if asked[group] > fewest[group]:

@@ -32,6 +32,8 @@ def id_noun(instance: Instance, name: SideName) -> str:
 
 def name_ids(instance: Instance, name: SideName, codes: Counts) -> str:
     noun = id_noun(instance, name)
+    if MOST_NAMED < codes.size == instance.side(name).ids.len():
+        return f"all {codes.size:,} {noun}s"
     names = listed(instance.side(name).ids.gather(codes[:MOST_NAMED]).to_list(), total=codes.size)
     return f"the {noun} {names}" if codes.size == 1 else f"the {codes.size:,} {noun}s {names}"
 

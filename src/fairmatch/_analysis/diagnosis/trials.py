@@ -27,7 +27,7 @@ _SOLVES_AT_ONE_PAIR = 2000
 _COST_OF_COUNTING = 0.01
 _PAIRS_WHERE_FLOWS_COST_ONE = 1_000_000
 _COST_PER_ID_RULE = 2
-_MOST_OPEN_SOLVES = 3  # one that ends `unknown` has used all the work that a solve may
+_MOST_OPEN_SOLVES = 2  # one that ends `unknown` has used all the work that a solve may
 
 
 class Fit(NamedTuple):
