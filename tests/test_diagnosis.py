@@ -157,6 +157,7 @@ def test_a_conflict_names_only_what_takes_part(cli):
     assert found["reason"].startswith("These cannot all hold: --min-count 1 ")
     assert "--left-capacity 1" in found["reason"] and "--right-capacity 1" in found["reason"]
     assert "--max-count" not in found["reason"]
+    assert found["reason"].endswith("Any smaller set of them can.")
 
 
 def test_clashing_locks_lose_as_few_as_possible(cli):
@@ -221,7 +222,7 @@ def test_a_stopped_clock_starts_no_solve(monkeypatch):
     monkeypatch.setattr(trials, "finish_search", lambda *_: pytest.fail("solved after the stop"))
     found = diagnose(result, Settings(), clock)
     assert (found.status, found.suggestions) == ("infeasible", ())
-    assert "--min-count 1" in found.reason and "others can" not in found.reason
+    assert "--min-count 1" in found.reason and "smaller set" not in found.reason
     assert "Ctrl-C" in found.notices[-1]
 
 
@@ -232,7 +233,7 @@ def test_an_open_trial_proves_nothing(monkeypatch):
     monkeypatch.setattr(trials, "finish_search", give_up)
     found = fm.solve(crossing())
     assert found.suggestions == ()
-    assert "--max-count 2" in found.reason and "others can" not in found.reason
+    assert "--max-count 2" in found.reason and "smaller set" not in found.reason
 
 
 def test_a_small_budget_gives_a_working_change_and_admits_doubt(cli, monkeypatch):

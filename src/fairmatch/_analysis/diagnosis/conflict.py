@@ -44,6 +44,4 @@ def name_conflict(dials: Sequence[Dial], *, all_needed: bool = False) -> str:
     names = [dial.name() for dial in dials]
     if len(names) == 1:
         return f"No matching of these candidates meets {names[0]}, even with nothing else asked."
-    return (
-        f"These cannot all hold: {joined(names)}." + " Without any one of them, the others can." * all_needed
-    )
+    return f"These cannot all hold: {joined(names)}." + " Any smaller set of them can." * all_needed

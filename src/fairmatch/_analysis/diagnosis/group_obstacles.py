@@ -48,7 +48,7 @@ def group_obstacles(supply: Supply, rule: GroupRule, fewest: Bound, most: Bound)
     yield from _small_groups(supply, rule, high, fewest)
     yield from _large_groups(supply, rule, low, most)
     yield from _too_few_groups(rule, high)
-    fewest, most = _narrowed(rule, low, high, fewest, most)
+    fewest, most = _narrowed(supply, rule, low, high, fewest, most)
     if fewest.size > most.size:
         yield f"{fewest.why}, but {most.why}"
     yield from _no_whole_counts(rule, low, high, fewest, most)
@@ -118,13 +118,15 @@ def _forcing(supply: Supply) -> str:
     return joined(options + ["--lock"] * bool(supply.locked.size))
 
 
-def _narrowed(rule: GroupRule, low: Counts, high: Counts, fewest: Bound, most: Bound) -> tuple[Bound, Bound]:
+def _narrowed(
+    supply: Supply, rule: GroupRule, low: Counts, high: Counts, fewest: Bound, most: Bound
+) -> tuple[Bound, Bound]:
     """A group that must have some pairs and has a maximum share needs a large matching, and vice versa."""
     for group, limit in enumerate(rule.limits):
         needed = max(int(low[group]), limit.min_count or 0)
         if (share := max_share(limit)) and share < 1 and needed > share * fewest.size:
             size = math.ceil(needed / share)
-            cause = name_limit(rule, "min_count", group) if needed > low[group] else "minimums or locks"
+            cause = name_limit(rule, "min_count", group) if needed > low[group] else _forcing(supply)
             fewest = Bound(
                 size,
                 f"{name_group(rule, group)} gets at least {pairs(needed)} ({cause}), which under "
