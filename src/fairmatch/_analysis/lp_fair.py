@@ -31,7 +31,7 @@ class GroupMass:
 class FractionalMatching:
     """`x` has a number from 0 to 1 for each row of the table, and `size` is their sum.
 
-    The LP's optimum is proven to lie between `value` and `bound`.
+    `value` is the weight of `x`, and `bound` a proven limit on the LP's optimum.
     """
 
     x: Floats
@@ -51,7 +51,7 @@ def lp_fair(
 
     It takes capacities, forbidden pairs and shares of the whole matching. `epsilon` multiplies each
     maximum share by 1 − ε; at 0, no fair matching weighs more than `bound`. Where the shares leave
-    nothing else, the solution is x = 0. Large inputs are solved nearly, to between `value` and `bound`.
+    nothing else, the solution is x = 0. Large inputs are solved nearly: compare `value` and `bound`.
 
     >>> from fairmatch import Rule
     >>> pairs = {"left": [1, 2, 3], "right": [1, 2, 3], "group": ["g", "g", "h"]}

@@ -1,6 +1,7 @@
 """LP-Fair: the matching LP with each group's mass held between its shares of the whole."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
@@ -12,6 +13,7 @@ from ..._data.instance import Limit
 from ..clock import Clock
 from ..highs import load_highspy, set_options
 from ..model import Model, Quota
+from ..shares import round_share_down, round_share_up
 
 _MOST_FOR_HIGHS = 30_000
 _MOST_FOR_SIMPLEX = 2_000
@@ -47,7 +49,11 @@ def tightened(model: Model, epsilon: Fraction) -> Model:
         most = share_range(limit)[1]
         return replace(limit, max_share=most * (1 - epsilon)) if most < 1 else limit
 
-    quotas = tuple(replace(quota, limits=tuple(map(tighten, quota.limits))) for quota in model.quotas)
+    return _with_limits(model, tighten)
+
+
+def _with_limits(model: Model, change: Callable[[Limit], Limit]) -> Model:
+    quotas = tuple(replace(quota, limits=tuple(map(change, quota.limits))) for quota in model.quotas)
     return replace(model, quotas=quotas)
 
 
@@ -91,12 +97,20 @@ def _solution(model: Model, x: Floats, bound: float) -> LpSolution:
 
 
 def _by_pricing(model: Model, clock: Clock) -> LpSolution | None:
-    """The fast path rounds each share to a denominator within the largest size, so that size is raised."""
+    """The fast path rounds shares inwards, to denominators within the largest size. That is another LP.
+
+    So that size is raised, and any share that is finer still is rounded outwards first.
+    """
     from ..fractional import solve_relaxation
 
-    shares = [share for quota in model.quotas for limit in quota.limits for share in share_range(limit)]
-    finest = min(max((share.denominator for share in shares), default=1), _FINEST_DENOMINATOR)
-    found = solve_relaxation(replace(model, max_size=max(model.max_size, finest)), clock)
+    def loosen(limit: Limit) -> Limit:
+        low, high = share_range(limit)
+        return Limit(round_share_down(low, _FINEST_DENOMINATOR), round_share_up(high, _FINEST_DENOMINATOR))
+
+    loose = _with_limits(model, loosen)
+    shares = [share for quota in loose.quotas for limit in quota.limits for share in share_range(limit)]
+    largest = max([model.max_size, *(share.denominator for share in shares)])
+    found = solve_relaxation(replace(loose, max_size=largest), clock)
     return None if found is None or found.value <= 0 else _solution(model, found.x, found.bound)
 
 
