@@ -238,6 +238,7 @@ def test_an_open_trial_proves_nothing(monkeypatch):
 
 def test_a_small_budget_gives_a_working_change_and_admits_doubt(cli, monkeypatch):
     monkeypatch.setattr(trials, "_MOST_SOLVES", 1)
+    monkeypatch.setattr(trials, "_SOLVES_TO_FINISH", 0)
     found = explain(cli, apart("g" * 9 + "h" * 9), "--min-share 0.5 --size 5 --max-count 9")
     assert found["suggestions"][0]["options"]
     assert found["suggestions"][0]["text"].endswith("A smaller change may work too.")

@@ -13,6 +13,7 @@ from .panel import is_costly_to_release, is_exact_load
 from .trials import Fit, Trials
 
 _MOST_EXCEPTIONS = 3
+_FEW_DIALS = 4
 
 
 def suggestions(asked: Instance, families: list[list[Dial]], trials: Trials) -> Iterator[Suggestion]:
@@ -69,7 +70,11 @@ def _loosen(asked: Instance, dials: Sequence[Dial], trials: Trials) -> tuple[Fit
         fit = fit if chosen is None else Fit(variant, chosen)
         return chosen is not None
 
-    for dial in trials.shed(dials[::-1], put_back) if len(dials) > 1 else dials:
+    trials.reserve()
+    moved = trials.shed(dials[::-1], put_back) if len(dials) > 1 else dials
+    for dial in moved:
+        if len(moved) <= _FEW_DIALS:
+            trials.reserve()
         restored = dial.restore(fit.instance)
         if audit(restored, fit.chosen).violations:
             fit = dial.tighten(fit, trials)

@@ -23,6 +23,7 @@ from .supply import Supply
 _Item = TypeVar("_Item")
 _FEWEST_SOLVES, _MOST_SOLVES = 6, 100
 _SOLVES_AT_ONE_PAIR = 2000
+_SOLVES_TO_FINISH = 3
 # Costs, in solves. Flows cost little beside a small solve's overhead, and as much as a large solve.
 _COST_OF_COUNTING = 0.01
 _PAIRS_WHERE_FLOWS_COST_ONE = 1_000_000
@@ -52,6 +53,10 @@ class Trials:
     def refill(self) -> None:
         """Start a stage with a full budget."""
         self._left = self._allowance
+
+    def reserve(self) -> None:
+        """Make room to finish a change that is under way, so that it is not left needlessly large."""
+        self._left = max(self._left, _SOLVES_TO_FINISH)
 
     @property
     def spent(self) -> bool:
