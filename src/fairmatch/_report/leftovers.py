@@ -42,7 +42,7 @@ class Leftovers:
         everyone = counted(int(np.count_nonzero(self.side.capacity)), self.noun)
         missing = self.left_out.size
         if not missing:
-            return f"No {self.noun} is left out"
+            return f"Every {self.noun} has a match"
         return f"{missing:,} of {everyone} {'has' if missing == 1 else 'have'} no match"
 
     @property

@@ -64,7 +64,8 @@ def binding_limits(compared: Compared) -> list[Section]:
     """The limits that this matching reaches or breaks, or that the one without rules would break."""
     rows = []
     for group, free in compared.rows:
-        margins = group.margins
+        if not (margins := group.margins):
+            continue
         for margin, loose in zip(margins, free.margins if free else [None] * len(margins), strict=True):
             pressed = loose is not None and bool(loose.broken.any())
             if pressed or margin.reached.any() or margin.broken.any():
@@ -149,16 +150,14 @@ def mix(compared: Compared, most: int) -> Section:
     for at, name, own in zip(shown.tolist(), _labels(side, shown), counts, strict=True):
         total = int(totals[at])
         present = np.argsort(-own, kind="stable")[: np.count_nonzero(own)]
-        words = [f"{label(groups[g].name, 40)}: {own[g]:,}" for g in present[:_MOST_IN_MIX].tolist()]
-        if present.size > _MOST_IN_MIX:
-            words.append(f"{present.size - _MOST_IN_MIX:,} more")
         widths = 100 * own / max(total, 1) if drawn else own[:0]
         rows.append(
             {
                 "name": name,
                 "total": total,
                 "counts": own.tolist(),
-                "words": ", ".join(words),
+                "largest": [(label(groups[g].name, 40), own[g]) for g in present[:_MOST_IN_MIX]],
+                "others": max(present.size - _MOST_IN_MIX, 0),
                 "pieces": list(zip((widths.cumsum() - widths).round(1), widths.round(1), strict=True)),
                 "broken": bool(broken[at]),
                 "reached": bool(reached[at]),

@@ -13,7 +13,7 @@ from .._words import counted, exact_share, percent, printable
 # Column names that can safely take an "s". Any other name is used as it is, followed by "ids".
 _NOUNS = re.compile(
     r"(ad|advisor|applicant|candidate|cent(?:er|re)|client|course|customer|doctor|driver|employee|host|"
-    r"hospital|internship|item|job|member|ment(?:ee|or)|paper|participant|partner|patient|project|pupil|"
+    r"hospital|internship|item|job|member|ment(?:ee|or)|name|paper|person|participant|partner|patient|project|pupil|"
     r"resident|reviewer|rider|room|school|seat|shift|slot|student|submission|supervisor|task|teacher|team|"
     r"topic|tutor|user|volunteer|worker|workshop)(?:s|[ _-]?(?:id|name))?",
     re.IGNORECASE,
