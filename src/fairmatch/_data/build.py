@@ -116,11 +116,7 @@ def _rosters(table: Table, columns: list[str], spec: Spec, notices: list[str]) -
             read_roster("left", table, columns[:1], spec.left_table, left_loads, notices),
             read_roster("right", table, columns[1:], spec.right_table, right_loads, notices),
         ]
-    right_stated = any(
-        str(right) not in (default, str(left))
-        for left, right, default in zip(left_loads, right_loads, ("1", "0"), strict=True)
-    )
-    if spec.right_table is not None or right_stated:
+    if spec.right_table is not None or [*map(str, right_loads)] != ["1", "0"]:
         raise InputError(
             "With --one-sided there is one population: use --left-table, --left-capacity and "
             "--left-minimum, not the --right options."

@@ -94,7 +94,8 @@ def _native(column: Any) -> pl.Series | None:
         if is_pandas(column, "Series", "Index"):
             if isinstance(column.dtype, np.dtype):
                 return _native(column.to_numpy())
-            if column.dtype.kind in "iufb" or str(column.dtype).startswith(("str", "large_str")):
+            is_plain = column.dtype.kind in "iufb" or str(column.dtype).startswith(("str", "large_str"))
+            if is_plain and sys.modules.get("pyarrow") is not None:
                 return pl.Series(pl.from_pandas(column))
         elif type(column) is np.ndarray:
             if column.dtype.kind in "iufb" and column.dtype.isnative and column.itemsize <= 8:

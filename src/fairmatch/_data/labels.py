@@ -12,7 +12,7 @@ import polars as pl
 from .._arrays import Codes
 
 # White space, and the invisible padding that exports and web pages leave.
-PADDING = "".join(filter(str.isspace, map(chr, range(0x3001)))) + "\0\u200b\u200e\u200f\u2060\ufeff"
+_PADDING = "".join(filter(str.isspace, map(chr, range(0x3001)))) + "\0\u200b\u200e\u200f\u2060\ufeff"
 _INVISIBLE = re.compile("[\0\xad\u200b\u200e\u200f\u2060\ufeff]")
 _ZERO_FRACTION = r"^(-?[0-9]+)\.0+$"
 
@@ -49,12 +49,19 @@ def spelled(cells: pl.Series) -> pl.Series:
     return cells.cast(pl.String)
 
 
+def trim(text: pl.Series) -> pl.Series:
+    """Without padding; null where nothing is left."""
+    # Stripping plain white space is several times faster, and nearly always enough.
+    text = text.str.strip_chars()
+    if text.str.contains(_INVISIBLE.pattern).any():
+        text = text.str.strip_chars(_PADDING)
+    return text.set(empty, None) if (empty := text == "").any() else text
+
+
 def as_text(cells: pl.Series) -> pl.Series:
     """Cells as trimmed text, with accents composed; empty ones are null."""
-    text = spelled(cells).str.strip_chars(PADDING)
-    if text.str.contains(r"[^\x00-\x7f]").any():
-        text = text.str.normalize("NFC")
-    return text.set(text == "", None)
+    text = trim(spelled(cells))
+    return text.str.normalize("NFC") if text.str.contains(r"[^\x00-\x7f]").any() else text
 
 
 def encode(cells: pl.Series) -> tuple[pl.Series, Codes]:

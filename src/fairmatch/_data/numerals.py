@@ -90,7 +90,7 @@ def _decimal_mark(readings: dict[str, pl.Series], describe: Callable[[int], str]
             f"{with_comma} has a decimal comma, but {with_point} has a decimal point. "
             "Use one mark in the whole column."
         )
-    if not only_point.any() and not only_comma.any() and (differs := np.abs(point - comma) > 0).any():
+    if not only_point.any() and not only_comma.any() and (differs := (point < comma) | (point > comma)).any():
         row = int(differs.argmax())
         raise _ambiguous(describe(row), point[row], comma[row])
     return "," if only_comma.any() else "."

@@ -116,9 +116,26 @@ def _two_columns(table: Table, left: Side, right: Side) -> Table:
     pairs = Table(
         pl.DataFrame({"left": as_text(frame[first]), "right": as_text(frame[second])}), table.origin
     )
-    if any(named) or not table.origin.top:
+    if any(named):
         return pairs
-    return _with_top_pairs(pairs, [frame.get_column_index(column) for column in (first, second)], left, right)
+    if table.origin.top:
+        pairs = _with_top_pairs(
+            pairs, [frame.get_column_index(name) for name in (first, second)], left, right
+        )
+    return _left_first(pairs, left, right)
+
+
+def _left_first(table: Table, left: Side, right: Side) -> Table:
+    """Swap two unnamed columns if their ids are known only the other way round."""
+
+    def known(sides: tuple[Side, Side]) -> list[Mask]:
+        return [recognise(ids, side.ids) >= 0 for ids, side in zip(table.frame, sides, strict=True)]
+
+    if np.any(known((left, right))) or not np.all(known((right, left)), axis=0).any():
+        return table
+    notice = f"{table.origin.name} is read with the right ids first, then the left ids."
+    origin = replace(table.origin, notices=(*table.origin.notices, notice))
+    return Table(table.frame.select(left="right", right="left"), origin)
 
 
 def _with_top_pairs(table: Table, positions: list[int], left: Side, right: Side) -> Table:
@@ -130,11 +147,8 @@ def _with_top_pairs(table: Table, positions: list[int], left: Side, right: Side)
         (line, ends) for line, ends in top if all(ends) and any(_loosely(end or "") in known for end in ends)
     ]
     if not found:
-        line, ends = top[-1]
-        notice = (
-            f"{origin.name}: {origin.unit} {line} ({listed([end or '' for end in ends])}) is read as a "
-            "header over the left ids and then the right ids."
-        )
+        line, names = top[-1][0], listed([end or "" for end in top[-1][1]])
+        notice = f"{origin.name}: {origin.unit} {line} ({names}) is read as a header."
         return Table(table.frame, replace(origin, notices=(*origin.notices, notice)))
     rest = origin.first + np.arange(table.frame.height) if origin.lines is None else origin.lines
     notice = f"{origin.name} has no header, so {origin.unit} {found[0][0]} is read as its first pair."
@@ -171,6 +185,8 @@ def _unknown_ids(bans: PairList, sides: tuple[Side, Side]) -> list[str]:
         opposite = set(other.ids)
         for row in unknown:
             place, typed = bans.table.place(row), text[row] or ""
+            if not typed:
+                raise InputError(f"{place}: the {side.name} id is empty. Give the row both ids or remove it.")
             if meant := folded.get(fold(typed)):
                 raise InputError(
                     f"{place}: {quoted(typed)} differs from the {side.name} id {quoted(meant)} only in case "

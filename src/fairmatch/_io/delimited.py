@@ -34,7 +34,7 @@ def read_delimited(data: bytes, origin: Origin, hints: Hints) -> Cells:
     sample = _sample(data)
     separator = stated[1].decode() if stated else _choose_separator(sample, hints)
     origin = replace(origin, notation=replace(origin.notation, separator=separator))
-    widths = {line: len(row) for line, row in _leniently(sample, separator, TOP_ROWS * 50)}
+    widths = {line: len(row) for line, row in _leniently(sample, separator, 5 * TOP_ROWS)}
     width = max(widths.values(), default=1) or 1
     check_shape(line_count - 1, width, origin.name)
 

@@ -124,8 +124,10 @@ def _looks_western(word: bytes, page: str) -> bool:
     text = word.decode(page, "replace")
     if any(a.islower() and b.isupper() and not b.isascii() for a, b in pairwise(text)):
         return False
+    if page == "mac_roman" and not (text.istitle() or text.islower()):
+        return False
     foreign = [char for char in text if not char.isascii()]
-    letters = sum(unicodedata.category(char) in ("Lu", "Ll") for char in foreign)
+    letters = sum(unicodedata.category(char) in ("Lu", "Ll") and char != "ƒ" for char in foreign)
     signs = sum(char in _WESTERN_SIGNS for char in foreign)
     mostly_plain = letters <= 1 or (letters <= 2 * (len(word) - len(foreign)) and letters < 5)
     return letters + signs >= len(foreign) and mostly_plain

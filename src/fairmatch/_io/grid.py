@@ -97,4 +97,9 @@ def _labelled(cells: Cells) -> tuple[Cells, pl.Series, pl.Series]:
         raise InputError(
             f"{header_place} is the header of a list of pairs, not of a grid. Leave out --matrix."
         )
+    if (fractions := down.str.contains(r"^-?[0-9]+[.,][0-9]*[1-9]0*$").arg_true()).len():
+        body = body.noting(
+            f"{body.table().place(fractions[0])}: {quoted(down[fractions[0]])} is read as an id. "
+            "A grid without ids down and across needs --no-header."
+        )
     return body, down, header

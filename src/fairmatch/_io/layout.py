@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from .._arrays import Counts, Mask
-from .._data.labels import PADDING, heading
+from .._data.labels import heading, trim
 from .._data.limits import MOST, too_many
 from .._data.table import Origin, Table, distinct_names
 from .._errors import InputError
@@ -46,8 +46,7 @@ def trimmed(cells: Cells) -> Cells:
     """Without padding around the text, and without empty rows."""
     if not cells.frame.width:
         return cells
-    frame = cells.frame.select(pl.all().str.strip_chars(PADDING))
-    frame = frame.select(pl.when(pl.all() != "").then(pl.all()))
+    frame = pl.DataFrame(map(trim, cells.frame))
     longest = MOST["characters in a cell"]
     for column in frame:
         if (column.str.len_bytes() > longest).any() and (long := column.str.len_chars() > longest).any():

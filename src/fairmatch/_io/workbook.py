@@ -153,6 +153,7 @@ def _check_extent(markup: pl.Series, place: str) -> None:
         rows = int(address.struct[1].cast(pl.Float64).clip(0, 1e18).to_numpy().max())
         extent = f"{place}, with cells out to column {letters[:8]} and row {rows:,},"
         check_limit("cells in a sheet", rows * (_column_index(letters) + 1), extent)
+        check_limit("columns", _column_index(letters), extent)
 
 
 def _mend(columns: dict[int, pl.Series], markup: pl.Series, place: str) -> tuple[str, ...]:
