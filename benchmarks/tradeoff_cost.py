@@ -2,11 +2,19 @@
 
     python benchmarks/tradeoff_cost.py [--pairs 1e5] [--seed 1] [FAMILY ...]
 
-Both use their default gap. Times are CPU seconds, the least of three runs, after the kernels have loaded.
+It is measured twice: between whole commands, which also start Python and read a Parquet file, and between
+library calls on a problem in memory. Both use their default gap. Times are CPU seconds, the least of
+--runs, with the kernels already compiled.
 """
 
 import argparse
+import os
+import subprocess
+import sys
+import tempfile
 import time
+from functools import partial
+from pathlib import Path
 
 import families
 
@@ -15,8 +23,7 @@ import fairmatch as fm
 TARGET = 4
 
 
-def problem_of(family, pairs, seed):
-    made = families.make(family, pairs, seed)
+def problem_of(made):
     return fm.Problem(
         {column: getattr(made, column) for column in ("left", "right", "weight", "group")},
         rules=[fm.Rule("group", min_share=made.min_share, max_share=made.max_share)],
@@ -25,13 +32,28 @@ def problem_of(family, pairs, seed):
     )
 
 
-def timed(call, problem, runs):
+def run_command(name, path, made):
+    keys = ("min_share", "max_share", "left_capacity", "right_capacity")
+    options = [f"--{key.replace('_', '-')}={getattr(made, key)}" for key in keys]
+    subprocess.run([sys.executable, "-m", "fairmatch", name, path, *options], check=True, capture_output=True)
+
+
+def cpu_seconds():
+    times = os.times()
+    return time.process_time() + times.children_user + times.children_system
+
+
+def timed(call, runs):
     seconds = []
     for _ in range(runs):
-        started = time.process_time()
-        answer = call(problem)
-        seconds.append(time.process_time() - started)
+        started = cpu_seconds()
+        answer = call()
+        seconds.append(cpu_seconds() - started)
     return min(seconds), answer
+
+
+def compared(one, ten):
+    return f"{ten:.2f} / {one:.2f} = {ten / one:.1f}{' (missed)' if ten > TARGET * one else ''}"
 
 
 def main():
@@ -41,23 +63,23 @@ def main():
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--runs", type=int, default=3)
     options = parser.parse_args()
-    fm.solve(problem_of("market", 20_000, options.seed))
-    print("| family | solve, s | trade-off, s | ratio | steps with a matching | largest gap |")
-    print("|---|---|---|---|---|---|")
-    missed = []
+    fm.solve(problem_of(families.make("market", 20_000, options.seed)))
+    print("| Family | Commands: trade-off / solve | Library calls | Steps with a matching | Largest gap |")
+    print("|---|---|---|---|---|")
     for family in options.families:
-        problem = problem_of(family, int(options.pairs), options.seed)
-        one, _ = timed(fm.solve, problem, options.runs)
-        ten, curve = timed(fm.tradeoff, problem, options.runs)
+        made = families.make(family, int(options.pairs), options.seed)
+        with tempfile.TemporaryDirectory() as folder:
+            families.write(made, path := str(Path(folder, "pairs.parquet")))
+            commands = [
+                timed(partial(run_command, name, path, made), options.runs)[0]
+                for name in ("solve", "tradeoff")
+            ]
+        problem = problem_of(made)
+        one, _ = timed(partial(fm.solve, problem), options.runs)
+        ten, curve = timed(partial(fm.tradeoff, problem), options.runs)
         gaps = [step.result.gap for step in curve.steps if step.result.ok]
-        solved = f"{len(gaps)} of {len(curve.steps)}"
-        print(
-            f"| {family} | {one:.2f} | {ten:.2f} | {ten / one:.1f} | {solved} | {max(gaps):.1e} |", flush=True
-        )
-        if ten > TARGET * one:
-            missed.append(family)
-    if missed:
-        raise SystemExit(f"More than {TARGET} solves: {', '.join(missed)}")
+        cells = [compared(*commands), compared(one, ten), f"{len(gaps)} of {len(curve.steps)}"]
+        print(f"| `{family}` | {' | '.join(cells)} | {max(gaps):.1e} |", flush=True)
 
 
 if __name__ == "__main__":

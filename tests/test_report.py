@@ -5,6 +5,7 @@ import html
 import io
 import re
 import shlex
+from argparse import Namespace
 from dataclasses import replace
 from pathlib import Path
 
@@ -121,11 +122,29 @@ def test_ctrl_c_in_the_comparison_loses_only_the_comparison(cli, monkeypatch):
     assert Path("m.csv").exists() and "nothing to compare with" in sections()["cost"]
 
 
+def test_the_comparison_shares_the_runs_clock_and_is_brief_after_a_stop():
+    done = fm.solve(fm.Problem({"left": ["a"], "right": ["x"], "weight": [1]}))
+    options = Namespace(time_limit=3600, clock=Clock(3600))
+    assert report._comparison_clock(options, done) is options.clock
+    options.clock.interrupted = True
+    endless = Namespace(time_limit=None)
+    assert report._comparison_clock(endless, done)._deadline is None
+    cut_short = replace(done, notices=("Stopped by Ctrl-C; this is the best so far.",))
+    for clock in (report._comparison_clock(options, done), report._comparison_clock(endless, cut_short)):
+        assert clock._deadline < options.clock._deadline - 3000
+
+
 def test_open_gaps_give_a_range_and_not_a_figure():
     fair = fm.solve(fm.Problem({"left": ["a"], "right": ["x"], "weight": [90]}))
     free = replace(fair, weight=100.0, bound=101.0, gap=0.01)
-    assert "by between 5.0% and 11.0%" in describe_cost(replace(fair, bound=95.0, gap=0.05), free)[0]
-    assert "by at most 11.0%" in describe_cost(replace(fair, bound=100.5, gap=0.1), free)[0]
+
+    def finding(weight, bound):
+        return describe_cost(replace(fair, weight=weight, bound=bound, gap=1 - weight / bound), free)[0]
+
+    assert "by between 9.0% and 11.0%" in finding(90, 91)
+    assert "by between 8.9% and 11.1%" in finding(89.98, 91.02)  # rounded outward
+    assert "by at most 2.0%" in finding(99, 100.5)
+    assert "too far from the best" in finding(50, 95)
 
 
 @pytest.mark.parametrize("seed", range(50))

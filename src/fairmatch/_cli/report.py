@@ -8,33 +8,36 @@ from pathlib import Path
 from .._analysis.price import has_limits, solve_without_rules
 from .._io.atomic import replacing
 from .._report.page import Checksum, Provenance, report_page
-from .._result import Result
+from .._result import Result, Status
 from .._solvers.clock import Clock
 from .._words import counted
 from .inputs import input_paths
 
-_SECONDS_AFTER_A_STOP = 0.75
+_BRIEF_SECONDS = 0.75
 _MOST_FILES = 100
 _MOST_SHARD_BYTES = 2**30
 
 
 def write_report(options: Namespace, result: Result) -> None:
     free = None
-    options.clock = getattr(options, "clock", None) or Clock(options.time_limit)
     if result._whole_table and has_limits(result._instance):
-        # A run that used up its time still gets a brief try, since this solve is usually the easy one.
-        stopped = getattr(result, "_stopped", False) or options.clock.stopped
-        free = solve_without_rules(
-            result, min(options.gap, 1e-4), Clock(_SECONDS_AFTER_A_STOP) if stopped else options.clock
-        )
+        free = solve_without_rules(result, min(options.gap, 1e-4), _comparison_clock(options, result))
     save_report(options, result, free)
+
+
+def _was_stopped(result: Result) -> bool:
+    return result.status == Status.UNKNOWN or any(note.startswith("Stopped by") for note in result.notices)
+
+
+def _comparison_clock(options: Namespace, result: Result) -> Clock:
+    """`options.clock` was started with the run. With no time known to be left, there is one brief try."""
+    clock = Clock() if options.time_limit is None else getattr(options, "clock", None)
+    return Clock(_BRIEF_SECONDS) if clock is None or clock.stopped or _was_stopped(result) else clock
 
 
 def save_report(options: Namespace, result: Result, free: Result | None, *, demo: bool = False) -> None:
     inputs = [checksum for path in dict.fromkeys(input_paths(options)) for checksum in _checksums(path)]
-    provenance = Provenance(
-        ["fairmatch", *options.arguments], inputs, getattr(result, "_stopped", False), demo
-    )
+    provenance = Provenance(["fairmatch", *options.arguments], inputs, _was_stopped(result), demo)
     page = report_page(result, free, provenance)
     with replacing(options.report) as scratch:
         scratch.write_bytes(page)

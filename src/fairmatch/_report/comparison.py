@@ -21,7 +21,7 @@ def print_comparison(result: Result, free: Result, screen: Screen) -> None:
             ]
             for group in rule.first(len(rule.groups))
         ]
-        screen.table([rule.column, "Pool", "Without the rule", "With the rule", "Allowed"], rows, "<>>><")
+        screen.table([rule.column, "Pool", "Without rule", "With rule", "Allowed"], rows, "<>>><")
         screen.blank()
     print_verdict(result, screen)
     screen.blank()

@@ -1,27 +1,37 @@
 """What fairness cost, in sentences that claim no more than the bounds prove."""
 
+import math
+from collections.abc import Callable
+
 from .._analysis.price import is_fair, price
 from .._result import Result
 from .._words import counted
 from .wording import number, weight_name
 
+_WIDE_GAP = 0.02
 
-def loss_percent(loss: float, free: Result) -> str | None:
-    """A share of the total without rules, where that total is above zero."""
-    if free.weight is None or free.weight <= 0:
-        return None
+
+def _loss(loss: float, free: Result, rounded: Callable[[float], int] = round) -> str:
+    """As a share of the total without rules, where that total is above zero."""
+    if free.weight is None or free.weight <= 0 or loss > 1e6 * free.weight:
+        return number(loss)
     share = 100 * loss / free.weight
     if 0 < share < 0.005:
         return "under 0.01%"
-    return f"{share:,.{1 if share >= 1 else 2 if share else 0}f}%"
+    decimals = 1 if share >= 1 else 2 if share else 0
+    return f"{rounded(round(share * 10**decimals, 6)) / 10**decimals:,.{decimals}f}%"
+
+
+def _is_one_figure(losses: tuple[float, float], free: Result) -> bool:
+    return _loss(losses[0], free) == _loss(losses[1], free)
 
 
 def loss_text(losses: tuple[float, float], free: Result, both: str = "{} to {}") -> str:
-    """One figure where both ends of the range round to it, else the range."""
-    low, high = (loss_percent(loss, free) or number(loss) for loss in losses)
-    if low == high:
-        return low
-    return f"at most {high}" if not losses[0] or low.startswith("under") else both.format(low, high)
+    """One figure where both ends of the range round to it, else the range rounded outward."""
+    if _is_one_figure(losses, free):
+        return _loss(losses[0], free)
+    low, high = _loss(losses[0], free, math.floor), _loss(losses[1], free, math.ceil)
+    return f"at most {high}" if not losses[0] or low in ("under 0.01%", "0.00%") else both.format(low, high)
 
 
 def describe_cost(result: Result, free: Result) -> list[str]:
@@ -44,6 +54,10 @@ def describe_cost(result: Result, free: Result) -> list[str]:
         finding = f"{hedge}the rules cost {counted(fewer, 'pair')}."
         advice = "The totals cover different numbers of pairs, so compare the averages instead."
         return [finding[0].upper() + finding[1:], comparison, advice]
+    if result.gap is None or result.gap > _WIDE_GAP:
+        # Much of the difference may then be this matching's own, so it must not be put down to the rules.
+        finding = "The matching found may be too far from the best to show what the rules cost."
+        return [finding, comparison, *_doubt(cost, result, free)]
     return [_finding(cost, free, total, fewer), comparison, *_doubt(cost, result, free)]
 
 
@@ -57,7 +71,7 @@ def _finding(losses: tuple[float, float], free: Result, total: str, fewer: int) 
 
 def _doubt(cost: tuple[float, float], result: Result, free: Result) -> list[str]:
     low, high = map(number, cost)
-    if low == high or loss_percent(cost[0], free) == loss_percent(cost[1], free) is not None:
+    if low == high or _is_one_figure(cost, free):
         return []
     which = "Neither total is" if result.gap and free.gap else "One of these totals is not"
     return [f"{which} proven to be the very best, so the true cost lies between {low} and {high}."]

@@ -21,7 +21,6 @@ MOST_BYTES = 1_900_000
 _MOST_PAIRS = 20_000
 _MOST_IDS = 1_000
 _MOST_GROUPS = 200
-_TONES = {Status.OPTIMAL: "good", Status.FEASIBLE: "good", Status.APPROXIMATE: "warn", Status.UNKNOWN: "warn"}
 
 
 @dataclass(frozen=True)
@@ -75,7 +74,7 @@ def _overview(result: Result, free: Result | None, provenance: Provenance) -> di
         "result": result,
         "matched": matched,
         "verdict": wording.verdict(result),
-        "tone": _TONES.get(result.status, "bad"),
+        "tone": wording.tone(result),
         "source": wording.label(instance.table.origin.name.replace("\\", "/").rpartition("/")[2]),
         "weight_name": wording.weight_name(instance),
         "weighted": instance.weight_column is not None,

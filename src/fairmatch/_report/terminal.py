@@ -2,24 +2,16 @@
 
 from typing import TextIO
 
-from .._result import Result, Status
+from .._result import Result
 from .._words import amount, listed, quoted
 from .groups import RuleStanding, standings
 from .leftovers import leftovers
 from .screen import Screen
-from .wording import aligned_numbers, bound_meaning, distance_from_bound, gap_text, verdict, weight_name
+from .wording import aligned_numbers, bound_meaning, distance_from_bound, gap_text, tone, verdict, weight_name
 
 _MOST_GROUPS = 60
 _MOST_VIOLATIONS = 100
 _MOST_IDS = 8
-STATUS_STYLES = {
-    Status.OPTIMAL: "good",
-    Status.FEASIBLE: "good",
-    Status.APPROXIMATE: "warn",
-    Status.UNKNOWN: "warn",
-    Status.VIOLATED: "bad",
-    Status.INFEASIBLE: "bad",
-}
 
 
 def print_summary(result: Result, stream: TextIO) -> None:
@@ -32,7 +24,7 @@ def print_summary(result: Result, stream: TextIO) -> None:
         _print_totals(result, result.weight, screen)
         for rule in standings(result):
             _print_groups(rule, screen)
-        print_leftovers(result, screen)
+        _print_leftovers(result, screen)
     if result.guarantee:
         from .guarantee import describe_guarantee
 
@@ -43,7 +35,7 @@ def print_summary(result: Result, stream: TextIO) -> None:
 
 def print_verdict(result: Result, screen: Screen) -> None:
     headline, meaning = verdict(result)
-    screen.say(f"{headline} ({result.status}).", STATUS_STYLES[result.status])
+    screen.say(f"{headline} ({result.status}).", tone(result))
     screen.say(meaning)
 
 
@@ -111,7 +103,7 @@ def _print_groups(rule: RuleStanding, screen: Screen) -> None:
         screen.say(f"And {hidden:,} more, which --json lists.", lead="  ")
 
 
-def print_leftovers(result: Result, screen: Screen) -> None:
+def _print_leftovers(result: Result, screen: Screen) -> None:
     screen.blank()
     cut = False
     for left in leftovers(result):

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from .._data.instance import Instance, Limit, Side
 from .._result import Result, Status
-from .._words import counted, exact_share, percent, printable
+from .._words import exact_share, percent, printable
 
 # Column names that can safely take an "s". Any other name is used as it is, followed by "ids".
 _NOUNS = re.compile(
@@ -89,10 +89,22 @@ def span(low: str | None, high: str | None) -> str:
 
 def limit_text(limit: Limit) -> str:
     shares = [None if share is None else limit_share(share) for share in (limit.min_share, limit.max_share)]
+    if (
+        limit.min_share
+        and limit.max_share
+        and max(limit.min_share.denominator, limit.max_share.denominator) > 12
+    ):
+        shares = [percent(Fraction(text)) if text and "/" in text else text for text in shares]
     counts = [None if count is None else f"{count:,}" for count in (limit.min_count, limit.max_count)]
     last = limit.min_count if limit.max_count is None else limit.max_count
     parts = [span(*shares), "" if last is None else f"{span(*counts)} {'pair' if last == 1 else 'pairs'}"]
     return ", ".join(filter(None, parts)) or "any"
+
+
+def tone(result: Result) -> str:
+    if result.status in (Status.VIOLATED, Status.INFEASIBLE):
+        return "bad"
+    return "good" if result.status in (Status.OPTIMAL, Status.FEASIBLE) else "warn"
 
 
 def verdict(result: Result) -> tuple[str, str]:
@@ -118,12 +130,12 @@ def _quality(result: Result) -> str:
     elif result.status == Status.OPTIMAL:
         claim = f"It is proven to be within {within} of the best {rival} that meets the rules."
     else:
-        claim = f"A better {rival} may exist; this one is proven to be within {within} of the best."
+        claim = f"A better {rival} may exist; this one misses the best by at most {within}."
     if result._instance.size != "max":
         return claim
     largest = result._size_proven and (result.method != "check" or result.status == Status.OPTIMAL)
     if largest:
-        return f"The rules allow no more than {counted(result.size, 'pair')}. {claim}"
+        return f"It has as many pairs as possible. {claim}"
     return claim if result._size_proven else f"A larger matching may exist. {claim}"
 
 
