@@ -77,7 +77,9 @@ class Supply:
     @cached_property
     def most(self) -> Bound:
         instance = self.instance
-        sent = self.flow("left", self.free, self.room["left"]).sent
+        # A side that needs all its room has had the same flow already.
+        full = [side.name for side in instance.sides if (self.need[side.name] == self.room[side.name]).all()]
+        sent = (self.minimum_flow(full[0]) if full else self.flow("left", self.free, self.room["left"])).sent
         if instance.one_sided:
             size = int((np.bincount(self.components, sent).astype(np.int64) // 2).sum())
         else:

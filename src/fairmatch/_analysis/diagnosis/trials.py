@@ -126,13 +126,17 @@ class Trials:
             return bisect_left(range(high), True, low, key=meets)
 
         def is_open(step: int) -> bool:
-            return self.spent or not self.obstacle(*variant(step))
+            return self.clock.stopped or not self.obstacle(*variant(step))
 
         chosen, high = fit.chosen, first_met(fit.chosen, 1, steps)
+        if self.spent:
+            self.doubts += high > 1
+            return high, chosen
         reach = 1
         while reach < high and not is_open(reach):
             reach *= 2
         low = probe = bisect_left(range(min(reach, high)), True, reach // 2 + 1, key=is_open)
+        self._left = max(self._left, 1)  # counting has paid for a guess, so test it
         stride = 16  # the answer tends to lie just above what counting refutes
         while low < high:
             found = self.find(*variant(probe))
