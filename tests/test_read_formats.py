@@ -220,3 +220,11 @@ def test_the_published_wpi_files_agree_with_a_list_of_pairs(year, wpi, cli):
     )
     assert (run.json["weight"], run.err) == (listed.weight, "")
     assert [group["count"] for group in run.json["groups"]] == [group.count for group in listed.groups]
+
+
+@pytest.mark.parametrize("name", ["g.csv", "g.jsonl", "g.parquet"])
+def test_a_grid_of_more_than_a_thousand_columns(name):
+    fm.write({"id": ["O'Neil"], **{f"p{n}": [n] for n in range(1100)}}, name)
+    assert fm.read(name, matrix=True, absent=0).rows() == [
+        ("O'Neil", f"p{n}", str(n)) for n in range(1, 1100)
+    ]

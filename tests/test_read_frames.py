@@ -84,6 +84,11 @@ def test_weights_given_as_text_come_back_as_numbers(kind, text, numbers):
     assert (weights.tolist(), weights.dtype) == (numbers, np.array(numbers).dtype)
 
 
+def test_weights_given_as_decimals_stay_decimals():
+    weights = [Decimal("0.3"), Decimal("0.2"), Decimal("0.2")]
+    assert fm.solve(fm.Problem({**COLUMNS, "weight": weights})).pairs["weight"] == weights[1:]
+
+
 def test_pandas_with_numbers_as_names_and_ids_in_the_index():
     frame = pd.DataFrame(zip(*COLUMNS.values(), "ggh", strict=True))
     places = pd.DataFrame({"seats": [2, 0]}, index=pd.Index(["x", "y"], name="place"))
@@ -92,6 +97,12 @@ def test_pandas_with_numbers_as_names_and_ids_in_the_index():
     assert fm.solve(fm.Problem(frame, **names, right_capacity=places["seats"])).weight == 5
     indexed = pd.DataFrame(COLUMNS).set_index(["left", "right"])
     assert fm.solve(fm.Problem(indexed)).pairs.equals(indexed.iloc[1:])
+
+
+def test_pandas_with_levels_of_one_name_and_columns_of_two_levels():
+    index = pd.MultiIndex.from_tuples([(1, 2)], names=["n", "n"])
+    frame = pd.DataFrame([[3, 4]], index, pd.MultiIndex.from_tuples([("id", 1), ("id", 2)]))
+    assert fm.solve(fm.Problem(frame, left=("id", 1), right=("id", 2))).pairs.equals(frame)
 
 
 def test_editing_a_frame_afterwards_changes_no_answer():
@@ -194,6 +205,7 @@ def test_which_entries_of_a_matrix_are_pairs():
     assert size(sparse.csr_array(([0.0, 1.0], ([0, 0], [0, 2])), shape=(1, 4))) == 2
     assert size([[0, 1, np.nan, -np.inf, None]]) == 2
     assert size([[0, 1, np.inf]], minimize=True, absent=0) == 1
+    assert size(pd.DataFrame([[1, None]], dtype="Int64")) == 1
     assert size(np.ma.masked_equal([[1, 2, 3]], 2)) == 2
     for bad in ([[1, np.inf]], [[1], [1, 2]], [1, 2], [["a"]], [[1j]], np.empty((0, 3)), None):
         with pytest.raises(fm.InputError, match="the matrix"):
@@ -256,5 +268,7 @@ def test_a_general_graph_skips_loops_and_takes_node_capacities():
     graph = nx.Graph([(0, 0), (0, 1), (0, 2), (0, 3)])
     nx.set_node_attributes(graph, 2, "room")
     assert fm.solve(fm.Problem.from_networkx(graph, left_capacity="room")).weight == 2
+    with pytest.raises(fm.InputError, match="need left_nodes"):
+        fm.Problem.from_networkx(graph, right_capacity=2)
     with pytest.raises(fm.InputError, match="reads the same"):
         fm.Problem.from_networkx(nx.Graph([(1, "1")]))

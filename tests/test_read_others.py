@@ -21,6 +21,7 @@ def solve(cli):
         "id,seats\n1.0,2.0\n2.0,0\n",
         "Seats\nExported:;today\nID;SEATS\n1;2,0\n2;0\n1;2,0\n".encode("utf-16"),
         "seats,project\n2,1\n0,2\n",
+        "code,id,seats\n1,2,2\n2,1,0\n",
         ",code,seats\n0,1,2\n1,2,0\n",
         "id,seats\n1,2\n2,0\nTotal,2\n",
         '[{"id": 1, "seats": 2}, {"id": 2.0, "seats": 0}]',

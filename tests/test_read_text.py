@@ -22,6 +22,7 @@ SAME = {
     "utf-16": CLEAN.replace(",", "\t").replace("\n", "\r\n").encode("utf-16"),
     "utf-16 big-endian": codecs.BOM_UTF16_BE + CLEAN.encode("utf-16-be"),
     "utf-16 without a mark": CLEAN.encode("utf-16-le"),
+    "two byte-order marks": ("\ufeff" + CLEAN.replace("left", '"left"')).encode("utf-8-sig"),
     "utf-32": CLEAN.encode("utf-32"),
     "gzip": gzip.compress(CLEAN.encode()),
     "windows line ends": CLEAN.replace("\n", "\r\n"),
@@ -196,6 +197,19 @@ def test_both_routes_read_the_same_cells_and_lines():
 def test_no_header_keeps_the_first_row(saved):
     assert solved(saved(CLEAN.partition("\n")[2]), no_header=True) == (ROWS, "")
     assert solved(saved("1 2 0.5\n2  3 4\n"), no_header=True)[0] == [("1", "2", 0.5), ("2", "3", 4)]
+
+
+def test_without_a_header_numbers_tell_the_separator_or_a_notice_does(saved):
+    assert solved(saved("a|1,x,1\nb|2,y,2\n"), no_header=True) == ([("a|1", "x", 1), ("b|2", "y", 2)], "")
+    rows, notices = solved(saved("a;x;1,5\nb;y;2,5\n"), no_header=True)
+    assert rows == [("a", "x", 1.5), ("b", "y", 2.5)]
+    assert 'read with ";" between' in notices
+    with pytest.raises(fm.InputError, match="line 1 is a header"):
+        fm.read(saved("left,right\na,x\n"), no_header=True)
+
+
+def test_ids_that_a_spreadsheet_rounded_are_announced(saved):
+    assert "has rounded" in solved(saved("left,right,weight\n1.23457E+11,x,1\n"))[1]
 
 
 def test_standard_input_may_be_gzip(cli, monkeypatch):

@@ -37,7 +37,7 @@ def load_problem(options: Namespace) -> Problem:
         sheet=options.sheet,
         encoding=options.encoding,
         decimal=options.decimal,
-        hints=() if options.matrix else (names[:2],),
+        hints=(names[:2],),
         grid_columns=names if options.matrix else Reading.grid_columns,
     )
     pairs = read_table(options.pairs, how)

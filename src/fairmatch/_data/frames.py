@@ -79,8 +79,13 @@ def from_columns(
             )
     frame = pl.DataFrame(series)
 
+    def was_parsed(cells: pl.Series) -> bool:
+        """Whether the user's own text has become numbers. Objects such as Decimal go back as they came."""
+        was_text = cells.name not in objects or str in map(type, objects[cells.name])
+        return cells.dtype != frame[cells.name].dtype and was_text
+
     def give_back(taken: pl.DataFrame, rows: Counts) -> Any:
-        changed = {at: cells for at, cells in enumerate(taken) if cells.dtype != frame.dtypes[at]}
+        changed = {at: cells for at, cells in enumerate(taken) if was_parsed(cells)}
         return taken if restore is None else restore(changed, rows)
 
     return Table(frame, Origin(name, repeated=repeated), give_back, objects)
@@ -98,6 +103,8 @@ def _native(column: Any) -> pl.Series | None:
             if is_plain and sys.modules.get("pyarrow") is not None:
                 return pl.Series(pl.from_pandas(column))
         elif type(column) is np.ndarray:
+            if column.dtype.kind == "U":
+                return pl.Series(column.tolist(), dtype=pl.String)
             if column.dtype.kind in "iufb" and column.dtype.isnative and column.itemsize <= 8:
                 return pl.Series(column)
         elif hasattr(column, "to_pylist") and not column.type.num_fields:
@@ -110,6 +117,8 @@ def _native_list(values: list[Any]) -> pl.Series | None:
     with suppress(*_CONVERSION_FAILURES):
         if kinds == {int, float} and all(abs(value) < 2**53 for value in values if type(value) is int):
             return pl.Series(values, dtype=pl.Float64, strict=False)
+        if len(kinds) == 1 and issubclass(next(iter(kinds)), np.number) and None not in values:
+            return _native(np.array(values))
         if len(kinds) == 1 and (dtype := _NATIVE_TYPES.get(kinds.pop())) is not None:
             return pl.Series(values, dtype=dtype)
     return None
@@ -168,10 +177,12 @@ def _from_records(records: list[Any], name: str) -> Table:
 def _from_pandas(data: Any, name: str) -> Table:
     """The levels of a named index count as the first columns, since ids often live there."""
     data = data.copy(deep=False)
+    index = data.index
     levels = [
-        at for at, level in enumerate(data.index.names) if level is not None and level not in data.columns
+        level for level in dict.fromkeys(index.names) if level is not None and level not in data.columns
     ]
-    columns = [data.index.get_level_values(data.index.names[at]) for at in levels]
+    numbered = index.set_names(range(index.nlevels)) if index.nlevels > 1 else index
+    columns = [numbered.get_level_values(index.names.index(level)) for level in levels]
     columns += [column for _, column in data.items()]
 
     def restore(changed: dict[int, pl.Series], rows: Counts) -> Any:
@@ -181,7 +192,7 @@ def _from_pandas(data: Any, name: str) -> Table:
                 taken.isetitem(at - len(levels), cells.to_numpy(writable=True))
         return taken
 
-    return from_columns([column.name for column in columns], columns, name, restore)
+    return from_columns([*levels, *data.columns], columns, name, restore)
 
 
 def _from_arrow(data: Any, name: str) -> Table:

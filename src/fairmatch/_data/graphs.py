@@ -16,7 +16,8 @@ def graph_problem(graph: Any, left_nodes: Any, weight: Any, options: dict[str, A
     if not hasattr(graph, "adj") or not hasattr(graph, "nodes"):
         raise InputError(f"from_networkx takes a NetworkX graph, not {type(graph).__name__}.")
     on_left = None if options.get("one_sided") else _left_nodes(graph, left_nodes)
-    if on_left is None and not options.get("one_sided", True):
+    wants_two_sides = any(key.startswith("right_") for key in options)
+    if on_left is None and not options.get("one_sided", not wants_two_sides):
         raise InputError('Two sides need left_nodes, or a "bipartite" attribute of 0 or 1 on every node.')
     edges = [(u, v, data) for u, v, data in graph.edges(data=True) if u != v]
     if not edges:

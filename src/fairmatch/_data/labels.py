@@ -12,7 +12,7 @@ import polars as pl
 from .._arrays import Codes
 
 # White space, and the invisible padding that exports and web pages leave.
-_PADDING = "".join(filter(str.isspace, map(chr, range(0x3001)))) + "\0\u200b\u200e\u200f\u2060\ufeff"
+PADDING = "".join(filter(str.isspace, map(chr, range(0x3001)))) + "\0\u200b\u200e\u200f\u2060\ufeff"
 _INVISIBLE = re.compile("[\0\xad\u200b\u200e\u200f\u2060\ufeff]")
 _ZERO_FRACTION = r"^(-?[0-9]+)\.0+$"
 
@@ -49,18 +49,10 @@ def spelled(cells: pl.Series) -> pl.Series:
     return cells.cast(pl.String)
 
 
-def trim(text: pl.Series) -> pl.Series:
-    """Without padding; null where nothing is left."""
-    # Stripping plain white space is several times faster, and nearly always enough.
-    text = text.str.strip_chars()
-    if text.str.contains(_INVISIBLE.pattern).any():
-        text = text.str.strip_chars(_PADDING)
-    return text.set(empty, None) if (empty := text == "").any() else text
-
-
 def as_text(cells: pl.Series) -> pl.Series:
     """Cells as trimmed text, with accents composed; empty ones are null."""
-    text = trim(spelled(cells))
+    text = spelled(cells).str.strip_chars(PADDING)
+    text = text.set(text == "", None)
     return text.str.normalize("NFC") if text.str.contains(r"[^\x00-\x7f]").any() else text
 
 
@@ -82,9 +74,12 @@ def encode(cells: pl.Series) -> tuple[pl.Series, Codes]:
     example = np.zeros(int(spelling.max(initial=0)) + 1 if spelling.size else 0, np.int64)
     example[spelling] = np.arange(spelling.size)
     distinct = as_text(text.gather(example))
-    label = pl.col("label")
-    names = distinct.drop_nulls().unique().to_frame("label").sort(label.str.len_bytes(), label).to_series()
-    return names, locate(distinct, names)[spelling]
+    ranked = distinct.to_frame("label").with_row_index().drop_nulls()
+    order, labels = ranked.sort(pl.col("label").str.len_bytes(), "label").get_columns()
+    new = labels.ne_missing(labels.shift())
+    codes = np.full(distinct.len(), -1, np.int32)
+    codes[order.to_numpy()] = np.cumsum(new.to_numpy()) - 1
+    return labels.filter(new), codes[spelling]
 
 
 def locate(text: pl.Series, names: pl.Series) -> Codes:

@@ -54,6 +54,8 @@ def _entries(matrix: Any) -> tuple[tuple[int, ...], np.ndarray, np.ndarray, np.n
     sparse = hasattr(matrix, "tocoo")
     if not sparse:
         try:
+            if is_pandas(matrix, "DataFrame"):
+                matrix = matrix.to_numpy(float, na_value=np.nan)
             matrix = np.ma.asarray(matrix.to_numpy() if hasattr(matrix, "to_numpy") else matrix)
             if matrix.dtype == object or (np.ma.is_masked(matrix) and matrix.dtype.kind in "iub"):
                 matrix = matrix.astype(float)

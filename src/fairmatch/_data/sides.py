@@ -1,6 +1,6 @@
 """The ids of one side, with what a side table, a column or a mapping says about them."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -72,7 +72,7 @@ def read_roster(
             if extra := ids[known:].to_list():
                 notices.append(f"No pair has the {name} id {listed(extra)}, which a mapping names.")
     if cells[0].dtype == pl.String:
-        notices.extend(_lookalikes(name, ids))
+        notices.extend(_doubtful_ids(name, ids))
     table_rows = None
     if table is not None:
         table_rows = np.full(ids.len(), -1, np.int64)
@@ -142,7 +142,7 @@ def _extended(ids: pl.Series, more: pl.Series) -> tuple[pl.Series, Counts]:
 
 
 def _id_column(table: Table, pairs_column: str, ids: pl.Series, notices: list[str]) -> str:
-    """The first column, unless a namesake of the pairs' own, or one after a saved index, fits as well."""
+    """The first column, unless it is a saved index, or a column named for the ids fits better."""
     columns = table.frame.columns
     if not columns:
         raise InputError(f"{table.origin.name} has no columns. It needs one row for each id, id first.")
@@ -151,19 +151,23 @@ def _id_column(table: Table, pairs_column: str, ids: pl.Series, notices: list[st
     if rival is None or rival == columns[0]:
         return columns[0]
     first, other = (int((recognise(encode(table.frame[c])[0], ids) >= 0).sum()) for c in (columns[0], rival))
-    if other < max(first, 1):
+    if not other or other < first + (after_index is None):
         return columns[0]
     notices.append(f"{table.origin.name}: the ids are taken from column {quoted(rival)}, not the first.")
     return rival
 
 
-def _lookalikes(name: SideName, ids: pl.Series) -> list[str]:
-    """Ids stay as typed, but two that differ only in case are often one person."""
+def _doubtful_ids(name: SideName, ids: pl.Series) -> Iterator[str]:
+    """Ids stay as typed, but two of them may be one person, or one of them several."""
     lowered = ids.str.to_lowercase()
-    if lowered.n_unique() == ids.len():
-        return []
-    twins = ids.filter(lowered == lowered.filter(lowered.is_duplicated())[0]).to_list()
-    return [f"The {name} ids {listed(twins)} differ only in case. They count as different ids."]
+    if lowered.n_unique() < ids.len():
+        twins = ids.filter(lowered == lowered.filter(lowered.is_duplicated())[0]).to_list()
+        yield f"The {name} ids {listed(twins)} differ only in case. They count as different ids."
+    if (rounded := ids.filter(ids.str.contains(r"^[1-9][.,][0-9]+E\+[0-9]{2}$"))).len():
+        yield (
+            f"The {name} id {quoted(rounded[0])} looks like a long number that a spreadsheet has rounded, "
+            "which can merge ids. Save the column as text."
+        )
 
 
 def _refuse_empty_ids(table: Table, column: str, codes: Codes) -> None:

@@ -67,11 +67,15 @@ def unnamed(position: int) -> str:
     return f"column {position}"
 
 
+def _as_taken(taken: pl.DataFrame, rows: Counts) -> pl.DataFrame:
+    return taken
+
+
 @dataclass(frozen=True)
 class Table:
     frame: pl.DataFrame
     origin: Origin
-    restore: Callable[[pl.DataFrame, Counts], Any] = lambda taken, rows: taken
+    restore: Callable[[pl.DataFrame, Counts], Any] = _as_taken
     objects: Mapping[str, list[Any]] = field(default_factory=dict)  # the values behind spelled-out columns
 
     def place(self, row: int) -> str:

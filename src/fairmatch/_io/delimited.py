@@ -32,7 +32,7 @@ def read_delimited(data: bytes, origin: Origin, hints: Hints) -> Cells:
     line_count = data.count(b"\n") + (not data.endswith(b"\n"))
     check_limit("rows", line_count - 1, origin.name)
     sample = _sample(data)
-    separator = stated[1].decode() if stated else _choose_separator(sample, hints)
+    separator, *rivals = [stated[1].decode()] if stated else _separators(sample, hints)
     origin = replace(origin, notation=replace(origin.notation, separator=separator))
     widths = {line: len(row) for line, row in _leniently(sample, separator, 5 * TOP_ROWS)}
     width = max(widths.values(), default=1) or 1
@@ -43,10 +43,13 @@ def read_delimited(data: bytes, origin: Origin, hints: Hints) -> Cells:
     cells = Cells(frame, lines, origin, widths)
     if frame.height < line_count:
         cells = _doubt_quotes(cells, separator)
-    if separator == " " and not stated:
-        cells = cells.noting(f"{origin.name} is read with spaces between its columns.")
-    cells = trimmed(cells)
-    return replace(cells, frame=pl.DataFrame(map(unprotect, cells.frame))) if b"'" in data else cells
+    if rivals or (separator == " " and not stated):
+        cells = cells.noting(
+            f"{origin.name} is read with {quoted(separator)} between its columns. "
+            "A first line such as sep=, names another separator."
+        )
+    cells = trimmed(cells, only_spaces=data.isascii() and b"\0" not in data)
+    return replace(cells, frame=cells.frame.select(unprotect(pl.all()))) if b"'" in data else cells
 
 
 def _sample(data: bytes) -> str:
@@ -69,28 +72,30 @@ def _leniently(sample: str, separator: str, most: int) -> Iterator[tuple[int, li
             yield line, row
 
 
-def _choose_separator(sample: str, hints: Hints) -> str:
-    """The sign that finds the expected header, or else splits the most lines into equally many cells."""
+def _separators(sample: str, hints: Hints) -> list[str]:
+    """The sign that finds the expected header, or else splits the most lines into equally many cells.
+
+    Any that do as well follow it.
+    """
 
     def rows_by(separator: str) -> list[list[str]]:
         return [row for _, row in _leniently(sample, separator, TOP_ROWS) if any(map(str.strip, row))]
 
-    def merit(separator: str) -> tuple[bool, int]:
+    def merit(separator: str) -> tuple[bool, int, bool]:
         rows = rows_by(separator)
         widths = [len(row) for row in rows]
         commonest = max(Counter(width for width in widths if width > 1).values(), default=0)
         unbroken = len(list(takewhile(lambda width: width > 1, reversed(widths))))
-        return any(is_hinted(row, hints) for row in rows), commonest + unbroken
+        has_number = bool(rows) and any(map(is_number, rows[-1]))
+        return any(is_hinted(row, hints) for row in rows), commonest + unbroken, has_number
 
     if present := [separator for separator in _SEPARATORS if separator in sample]:
-        return max(present, key=merit)
+        merits = [merit(separator) if len(present) > 1 else () for separator in present]
+        return [separator for separator, own in zip(present, merits, strict=True) if own == max(merits)]
     rows = [[cell for cell in row if cell] for row in rows_by(" ")]
     even = len({len(row) for row in rows}) == 1 and len(rows[0]) > 1
-    return (
-        " "
-        if even and (is_hinted(rows[0], hints) or all(is_number(row[-1]) for row in rows[1:] or rows))
-        else ","
-    )
+    spaced = even and (is_hinted(rows[0], hints) or all(is_number(row[-1]) for row in rows[1:] or rows))
+    return [" " if spaced else ","]
 
 
 def _by_polars(
@@ -102,9 +107,13 @@ def _by_polars(
         cell = rf'(?:"(?:[^"]|"")*"|[^"\n{sign}]*)'
         if not pl.Series([data]).cast(pl.String).str.contains(rf"\A{cell}(?:[\n{sign}]{cell})*\z")[0]:
             return None
-    header = separator.join(f'"{at}"' for at in range(width)).encode()
+    # The first line tells polars the width, so a title needs a full line above it.
+    first = data[: max(data.find(b"\n"), 0)]
+    full = bool(first) and b'"' not in first and first.count(separator.encode()) == width - 1
+    if not full:
+        data = b"\n".join((separator.join(f'"{at}"' for at in range(width)).encode(), data))
     try:
-        frame = pl.read_csv(b"\n".join((header, data)), separator=separator, infer_schema=False)
+        frame = pl.read_csv(data, has_header=not full, separator=separator, infer_schema=False)
     except pl.exceptions.PolarsError:
         return None
     lines = np.arange(1, frame.height + 1)

@@ -47,6 +47,8 @@ def as_utf8(data: bytes, name: str, encoding: str | None, notices: list[str], *,
             _refuse_binary(data, name)
     if (encoding is not None and not prefer_utf8) or not _is_utf8(data):
         data = _recode(data, name, encoding or _guess_code_page(data, name, notices))
+    if b"\xef" in data:  # files that were joined or saved twice have further marks
+        data = data.removeprefix(codecs.BOM_UTF8).replace(b"\n" + codecs.BOM_UTF8, b"\n")
     if b"\r" in data:
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     if fence := _CODE_FENCE.match(data):

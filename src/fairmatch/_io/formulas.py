@@ -14,5 +14,5 @@ def protect(text: pl.Series) -> pl.Series:
     return ("'" + text).zip_with(risky & ~text.str.contains(_HARMLESS), text).alias(text.name)
 
 
-def unprotect(text: pl.Series) -> pl.Series:
+def unprotect(text: pl.Expr) -> pl.Expr:
     return text.str.replace(f"^'({_RISKY})", "$1")

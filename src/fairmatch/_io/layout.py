@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from .._arrays import Counts, Mask
-from .._data.labels import heading, trim
+from .._data.labels import PADDING, heading
 from .._data.limits import MOST, too_many
 from .._data.table import Origin, Table, distinct_names
 from .._errors import InputError
@@ -42,14 +42,15 @@ class Cells:
         return Table(self.frame, replace(self.origin, lines=self.lines))
 
 
-def trimmed(cells: Cells) -> Cells:
-    """Without padding around the text, and without empty rows."""
+def trimmed(cells: Cells, *, only_spaces: bool = False) -> Cells:
+    """Without padding around the text, and without empty rows. `only_spaces` allows a quicker trim."""
     if not cells.frame.width:
         return cells
-    frame = pl.DataFrame(map(trim, cells.frame))
+    stripped = pl.all().str.strip_chars(None if only_spaces else PADDING)
+    frame = cells.frame.select(stripped).select(pl.when(pl.all() != "").then(pl.all()))
     longest = MOST["characters in a cell"]
-    for column in frame:
-        if (column.str.len_bytes() > longest).any() and (long := column.str.len_chars() > longest).any():
+    for column, size in zip(frame, frame.select(pl.all().str.len_bytes().max()).row(0), strict=True):
+        if (size or 0) > longest and (long := column.str.len_chars() > longest).any():
             raise too_many("characters in a cell", cells.table().place(long.arg_true()[0]))
     cells = replace(cells, frame=frame)
     if all(column.has_nulls() for column in frame):
@@ -89,6 +90,8 @@ def with_header(cells: Cells, hints: Hints) -> Table:
 
 def without_header(cells: Cells) -> Table:
     body = first_wide_row_on(cells)
+    if is_hinted(body.frame.row(0), [("left", "right")]):
+        raise InputError(f"{body.table().place(0)} is a header. Leave out --no-header.")
     used = [at for at, column in enumerate(body.frame) if column.null_count() < column.len()]
     frame = body.frame[:, used[0] : used[-1] + 1]
     frame.columns = distinct_names(

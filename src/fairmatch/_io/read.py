@@ -122,7 +122,7 @@ def _contents(path: str, how: Reading) -> Table | Cells:
         raise InputError(f"{origin.name} is a web page or XML, not a table. Save it as xlsx or CSV.")
     if ending in (".json", ".jsonl", ".ndjson") or looks_like_json(data):
         return read_json(data, origin)
-    return read_delimited(data, origin, how.hints)
+    return read_delimited(data, origin, () if how.matrix else how.hints)
 
 
 def _parquet(data: bytes, name: str) -> pl.DataFrame:

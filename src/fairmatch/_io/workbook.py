@@ -108,9 +108,16 @@ def _choose(sheets: dict[str, Cells], file: str, hints: Hints, can_choose: bool)
 
 def _cells(book: Any, name: str, xml: bytes, origin: Origin) -> Cells:
     markup = pl.Series([xml.decode()])
-    _check_extent(markup, origin.name)
+    filled = _filled_columns(markup, origin.name)
     text, numbers = (
-        book.load_sheet(name, header_row=None, skip_rows=0, dtypes=kind) for kind in ("string", "float")
+        book.load_sheet(
+            name,
+            header_row=None,
+            skip_rows=0,
+            dtypes=kind,
+            use_columns=lambda column: not filled or column.absolute_index in filled,
+        )
+        for kind in ("string", "float")
     )
     if not text.width:
         return Cells(pl.DataFrame(), np.empty(0, np.int64), origin)
@@ -145,8 +152,8 @@ def _column_index(letters: str) -> int:
     )
 
 
-def _check_extent(markup: pl.Series, place: str) -> None:
-    """The library makes room for the whole rectangle, which one far-off cell can make enormous."""
+def _filled_columns(markup: pl.Series, place: str) -> set[int]:
+    """Check the extent too: the library makes room for a rectangle, which one far-off cell can make huge."""
     address = _found(markup, _FILLED_CELL).str.extract_groups(r"""\sr\s*=\s*["']([A-Za-z]+)([0-9]+)""")
     if address.len():
         letters = max(address.struct[0].unique(), key=_column_index)
@@ -154,6 +161,7 @@ def _check_extent(markup: pl.Series, place: str) -> None:
         extent = f"{place}, with cells out to column {letters[:8]} and row {rows:,},"
         check_limit("cells in a sheet", rows * (_column_index(letters) + 1), extent)
         check_limit("columns", _column_index(letters), extent)
+    return set(map(_column_index, address.struct[0].unique()))
 
 
 def _mend(columns: dict[int, pl.Series], markup: pl.Series, place: str) -> tuple[str, ...]:

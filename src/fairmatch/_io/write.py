@@ -87,12 +87,12 @@ def _plain(frame: pl.DataFrame) -> pl.DataFrame:
             return cells.fill_nan(None) if cells.dtype == pl.Float64 else spelled(cells).cast(pl.Float64)
         return cells if cells.dtype.is_integer() or cells.dtype == pl.Boolean else spelled(cells)
 
-    return pl.DataFrame(map(plain, frame))
+    return pl.DataFrame([plain(cells) for cells in frame])
 
 
 def _parquet(frame: pl.DataFrame) -> bytes:
     buffer = io.BytesIO()
-    pl.DataFrame(spelled(cells) if cells.dtype == pl.Object else cells for cells in frame).write_parquet(
+    pl.DataFrame([spelled(cells) if cells.dtype == pl.Object else cells for cells in frame]).write_parquet(
         buffer
     )
     return buffer.getvalue()
