@@ -1,5 +1,6 @@
 """The public `solve` and `check`."""
 
+from functools import cache
 from typing import Any
 
 from ._analysis.check import check_matching
@@ -46,12 +47,20 @@ def solve(
 
             result = solve_by_rounding(problem._instance, settings, clock)
         else:
-            result = solve_fairly(problem._instance, settings, clock)
+            result = solve_fairly(
+                problem._instance, settings, clock, refute=cache(lambda: _has_obstacle(problem))
+            )
         if result.status == Status.INFEASIBLE:
             from ._analysis.diagnosis import diagnose
 
             return diagnose(result, settings, clock)
         return result
+
+
+def _has_obstacle(problem: Problem) -> bool:
+    from ._analysis.diagnosis.obstacles import obstacle
+
+    return obstacle(problem._instance) is not None
 
 
 def check(

@@ -11,6 +11,7 @@ import polars as pl
 
 from ._arrays import Counts
 from ._data.instance import Instance
+from ._data.views import edge_set, index_arrays
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -79,6 +80,7 @@ class Result:
     guarantee: dict[str, Any] | None = None
     notices: tuple[str, ...] = ()
     _instance: Instance
+    _whole_table: bool = True  # False after a scan, when the instance holds only a core of the pairs
     _size_proven: bool = True  # under --size max, whether no fair matching is larger
     _chosen: Counts = field(default_factory=lambda: np.empty(0, np.int64))  # pairs, ascending
 
@@ -96,6 +98,16 @@ class Result:
     def pairs(self) -> Any:
         """The chosen rows, in the kind of frame that came in."""
         return self._instance.table.restore(self._frame, self.rows)
+
+    @property
+    def indices(self) -> tuple[Any, Any]:
+        """Two arrays, left and right, as `scipy.optimize.linear_sum_assignment` returns them."""
+        return index_arrays(self._instance, self._chosen)
+
+    @property
+    def edges(self) -> set[tuple[Any, Any]]:
+        """The set of (left, right), as `networkx.max_weight_matching` returns it."""
+        return edge_set(self._instance, self._chosen)
 
     @cached_property
     def unmatched(self) -> pl.DataFrame:

@@ -41,4 +41,4 @@ class Settings:
                 continue
             if isinstance(value, bool) or not isinstance(value, kind) or not fits(value):
                 raise InputError(f"--{name.replace('_', '-')} must be {wanted}, not {quoted(value)}.")
-            object.__setattr__(self, name, int(value) if kind is Integral else float(value))
+            object.__setattr__(self, name, int(value) if isinstance(value, Integral) else float(value))

@@ -13,17 +13,28 @@ from ._result import Result, Status
 from ._settings import Settings
 from ._solvers import methods
 from ._solvers.clock import Clock
+from ._solvers.greedy import salvage
 from ._solvers.largest import LargestFirst
 from ._solvers.model import compile_model
 from ._solvers.search import Search, relative_gap
 
 
-def solve_fairly(instance: Instance, settings: Settings, clock: Clock, *, persist: bool = True) -> Result:
+def solve_fairly(
+    instance: Instance,
+    settings: Settings,
+    clock: Clock,
+    *,
+    persist: bool = True,
+    refute: Callable[[], bool] = lambda: False,
+) -> Result:
     """Solve by auto, exact or brute-force, with no diagnosis of a failure.
 
-    Without `persist`, auto spends a fixed budget even if it has found nothing, and may end `unknown`.
+    Without `persist`, auto gives up sooner when it has found nothing. `refute` is a further way to prove
+    that there is no answer, asked only when the search is in trouble.
     """
-    search = Search(compile_model(instance, settings.seed), settings.gap, clock, persist=persist)
+    search = Search(
+        compile_model(instance, settings.seed), settings.gap, clock, persist=persist, refute=refute
+    )
     return finish_search(instance, settings, search)
 
 
@@ -38,6 +49,8 @@ def finish_search(instance: Instance, settings: Settings, search: Search) -> Res
         search, size_proven = largest.current, largest.proven
     else:
         clock.supervise(lambda: method(search))
+    if clock.stopped and not search.infeasible and (search.best is None or search.bound == math.inf):
+        salvage(search)
     best, bound, model = search.best, search.bound, search.model
 
     blank = Result(

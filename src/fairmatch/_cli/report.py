@@ -31,8 +31,8 @@ def _was_stopped(result: Result) -> bool:
 
 def _comparison_clock(options: Namespace, result: Result) -> Clock:
     """`options.clock` was started with the run. With no time known to be left, there is one brief try."""
-    clock = Clock() if options.time_limit is None else getattr(options, "clock", None)
-    return Clock(_BRIEF_SECONDS) if clock is None or clock.stopped or _was_stopped(result) else clock
+    clock = Clock() if options.time_limit is None else options.clock
+    return Clock(_BRIEF_SECONDS) if clock.stopped or _was_stopped(result) else clock
 
 
 def save_report(options: Namespace, result: Result, free: Result | None, *, demo: bool = False) -> None:

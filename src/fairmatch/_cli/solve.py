@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from .._errors import InputError
 from .._settings import METHODS
+from .._solvers.clock import Clock
 from .options import add_paper_options, add_problem_options, add_run_options
 from .output import print_json, print_notices
 
@@ -49,6 +50,7 @@ def _solve(options: Namespace) -> int:
     from .inputs import load_problem
 
     _check_outputs(options)
+    options.clock = Clock(options.time_limit)
     settings = {name: getattr(options, name) for name in _SETTINGS}
     if options.scheduler is not None:
         from .cluster import solve_files
@@ -65,6 +67,7 @@ def _check(options: Namespace) -> int:
 
     _check_outputs(options)
     problem = load_problem(options)
+    options.clock = Clock(options.time_limit)
     matching = read_other(options, options.matching)
     result = check(
         problem, matching, gap=options.gap, time_limit=options.time_limit, seed=options.seed, progress=True

@@ -26,6 +26,11 @@ def bare_kernel(function: Callable[..., Any]) -> Any:
     return _compiled(function, _nrt=False)
 
 
+def hot_kernel(function: Callable[..., Any]) -> Any:
+    """A bare kernel whose arithmetic may be rearranged. No proof may rest on it."""
+    return _compiled(function, _nrt=False, fastmath=True)
+
+
 def _compiled(function: Callable[..., Any], **options: Any) -> Any:
     options.update(nogil=True, error_model="numpy", no_cfunc_wrapper=True)
     # Numba raises when neither the package's folder nor the user's cache is writable.

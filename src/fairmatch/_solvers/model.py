@@ -47,6 +47,17 @@ class Model:
     def with_size(self, min_size: int, max_size: int) -> "Model":
         return replace(self, min_size=min_size, max_size=min(max_size, self.max_size))
 
+    def keeping(self, kept: Mask) -> "Model":
+        """The model with only these pairs."""
+        if kept.all():
+            return self
+        arrays = {
+            name: getattr(self, name)[kept] for name in ("first", "second", "weight", "locked", "pairs")
+        }
+        return replace(
+            self, quotas=tuple(replace(one, codes=one.codes[kept]) for one in self.quotas), **arrays
+        )
+
     def loads(self, chosen: Mask) -> Counts:
         ends = np.concatenate([self.first[chosen], self.second[chosen]])
         return np.bincount(ends, minlength=self.capacity.size)

@@ -10,6 +10,7 @@ from fractions import Fraction
 import numpy as np
 
 from .._arrays import Codes, Counts, Mask
+from .._data.instance import Limit
 from .model import Model, Quota
 from .shares import max_share_facets, min_share_facets, round_share_down, round_share_up
 
@@ -31,15 +32,20 @@ class Tallies:
     rows: Counts  # columns: part, whole, a, b, limit; sorted by whole
     min_share: Counts  # by overall group: numerator, denominator
     max_share: Counts
-    rule_ends: tuple[int, ...]  # where each overall rule's groups end, counted from `overall`
+    rule_groups: tuple[range, ...]  # by overall rule: its groups, counted from `overall`
+    ungrouped: tuple[int, ...]  # by overall rule: the pairs in none of those groups
 
     @property
     def size(self) -> int:
         """The number of the tally that counts every pair."""
         return self.low.size - 2
 
+    @property
+    def has_overall_shares(self) -> bool:
+        return bool(len(self.rows) and self.rows[-1, 1] == self.size)
+
     def count(self, chosen: Mask) -> Counts:
-        members = self.member[chosen]
+        members = self.member.take(np.flatnonzero(chosen), axis=0)
         counts = np.bincount(members.ravel(), minlength=self.low.size)
         counts[self.size], counts[-1] = len(members), 0
         return counts
@@ -71,6 +77,7 @@ def compile_tallies(model: Model) -> Tallies:
     nodes = model.capacity.size
     local = [quota for quota in model.quotas if quota.nodes is not None]
     overall = [quota for quota in model.quotas if quota.nodes is None]
+    overall += [implied for quota in local if (implied := _implied_overall(model, quota))]
     first_overall = nodes + sum(len(quota.nodes or ()) * len(quota.limits) for quota in local)
     size = first_overall + sum(len(quota.limits) for quota in overall)
     low, high = np.zeros((2, size + 2), np.int64)
@@ -93,10 +100,12 @@ def compile_tallies(model: Model) -> Tallies:
         start += len(quota.nodes) * groups
     local_columns = len(columns)
 
-    min_share, max_share, rule_ends = [], [], []
+    min_share, max_share, rule_groups, ungrouped = [], [], [], []
     for quota in overall:
         columns.append(np.where(quota.codes < 0, size + 1, start + quota.codes))
-        available = np.bincount(quota.codes + 1, minlength=len(quota.limits) + 1)[1:]
+        outside, *available = np.bincount(quota.codes + 1, minlength=len(quota.limits) + 1).tolist()
+        ungrouped.append(outside)
+        rule_groups.append(range(start - first_overall, start - first_overall + len(quota.limits)))
         for tally, (limit, most) in enumerate(zip(quota.limits, available, strict=True), start):
             low[tally] = limit.min_count or 0
             high[tally] = most if limit.max_count is None else min(most, limit.max_count)
@@ -111,8 +120,9 @@ def compile_tallies(model: Model) -> Tallies:
             if greatest < 1:
                 rows.append(np.array([[tally, size, greatest.denominator, -greatest.numerator, 0]]))
         start += len(quota.limits)
-        rule_ends.append(start - first_overall)
 
+    if len(columns) == 2:  # the hottest loop counts on a third column
+        columns.append(np.full(model.first.size, size + 1, np.int32))
     all_rows = np.concatenate(rows)
     return Tallies(
         member=np.stack(columns, axis=1, dtype=np.int32),
@@ -125,8 +135,17 @@ def compile_tallies(model: Model) -> Tallies:
         rows=all_rows[np.argsort(all_rows[:, 1], kind="stable")],
         min_share=np.array(min_share, np.int64).reshape(-1, 2),
         max_share=np.array(max_share, np.int64).reshape(-1, 2),
-        rule_ends=tuple(rule_ends),
+        rule_groups=tuple(rule_groups),
+        ungrouped=tuple(ungrouped),
     )
+
+
+def _implied_overall(model: Model, quota: Quota) -> Quota | None:
+    """An exact share at every id holds overall too, where it rules out sizes that no search would."""
+    exact = [limit.min_share if limit.min_share == limit.max_share else None for limit in quota.limits]
+    if model.lefts is None or not any(exact):
+        return None
+    return replace(quota, limits=tuple(Limit(share, share) for share in exact), nodes=None)
 
 
 def _local_limits(model: Model, quota: Quota, start: int, low: Counts, high: Counts) -> list[Counts]:

@@ -1,0 +1,210 @@
+"""A whole matching under repair, on the pairs whose reduced weights are best."""
+
+import numpy as np
+
+from .._arrays import Counts, Floats, Mask, stable_order
+from . import path_kernels as kernels
+from .clock import Clock
+from .path_kernels import COUNT, HIGH, LOW, PRICE
+from .pricing import Relaxation
+from .pricing_kernels import reduce_weights
+from .tallies import Tallies
+
+_SLICE = 3_000_000  # work between two looks at the clock
+_MOST_SHIFTS = 2**24  # memory for the counts along paths
+_ENOUGH_PAIRS = 20_000
+
+
+class Draft:
+    """`tallies` must have no overall shares: `Tallies.at_size` gives such.
+
+    Beside the relaxation's own pairs, it may use the `breadth` best for each pair to be matched.
+    """
+
+    def __init__(
+        self, relaxation: Relaxation, tallies: Tallies, breadth: float, rng: np.random.Generator, clock: Clock
+    ) -> None:
+        model = self._model = relaxation.model
+        self._rng, self._clock = rng, clock
+        self._price, self._row_price, self._typical = (
+            relaxation.price,
+            relaxation.row_price,
+            relaxation.typical,
+        )
+        self.highest_fine = 4 * max(1.0, float(np.abs(self._price).max()))
+        self.node_fine = 64 * self.highest_fine
+        self.work = model.weight.size
+
+        reduced = np.empty(model.weight.size)
+        reduce_weights(tallies.member, model.weight, self._price, reduced)
+        used, x = relaxation.core[relaxation.x > 0], relaxation.x[relaxation.x > 0]
+        # At exact prices a fractional pair's reduced weight is 0, so this measures their error.
+        doubt = x * (1 - x)
+        self._noise = float((np.abs(reduced[used]) * doubt).sum() / max(doubt.sum(), 1e-300))
+        near = _greatest(reduced, breadth * max(x.sum(), 1) + _ENOUGH_PAIRS)
+        near[used] = True
+        self._pairs = np.flatnonzero(near & ~model.locked)
+        self._graph = _graph(tallies, self._pairs, reduced)
+        self._tree = _tree(tallies, len(self._graph.arcs))
+        self._row_start = np.searchsorted(tallies.rows[:, 1], np.arange(tallies.nodes + 1))
+        self._tally = np.column_stack([tallies.count(model.locked), tallies.low, tallies.high, self._price])
+        self.aim_at(tallies)
+
+        used, x = np.searchsorted(self._pairs, used)[x > 0.02], x[x > 0.02]
+        likeliest = stable_order(((1 - x * rng.uniform(0.8, 1, x.size)) * 2**20).astype(np.int64))
+        kernels.take_in_order(used[likeliest], self._graph.member, self._tally, self._graph.chosen)
+
+    def aim_at(self, tallies: Tallies) -> None:
+        self._tallies = tallies
+        self._tally[:, LOW], self._tally[:, HIGH] = tallies.low, tallies.high
+        self._tally[-1, LOW:] = -np.inf, np.inf, 0
+
+    @property
+    def chosen(self) -> Mask:
+        chosen = self._model.locked.copy()
+        chosen[self._pairs[self._graph.chosen]] = True
+        return chosen
+
+    @property
+    def counts(self) -> Floats:
+        return self._tally[:, COUNT]
+
+    @property
+    def overall_excess(self) -> int:
+        """By how many pairs the overall limits are broken."""
+        return int(np.abs(self._outside(slice(self._tallies.overall, -1))).sum())
+
+    def broken_nodes(self, *, too_few: bool = True) -> Mask:
+        """The nodes that break a limit of their own; minimum loads and counts only with `too_few`."""
+        tallies, counts = self._tallies, self.counts
+        outside = self._outside(slice(tallies.overall))
+        broken = np.zeros(tallies.nodes, np.bool_)
+        broken[tallies.owner[outside != 0 if too_few else outside > 0]] = True
+        part, whole, a, b, limit = tallies.rows.T
+        broken[whole[a * counts[part] + b * counts[whole] > limit]] = True
+        return broken
+
+    def mend_nodes(self, node_fine: float, steering: float, work_limit: int) -> tuple[bool, bool]:
+        """Search once from each node that is broken or has room at a price.
+
+        `steering` is a small fine that turns ties towards the overall limits. Returns whether any count
+        changed, and whether some node gained a pair and could gain more.
+        """
+        count, low, high, price = self._tally[: self._tallies.nodes].T
+        broken, before = self.broken_nodes(), self.counts[: self._tallies.overall].copy()
+        room = (count < high) & ((price > 0) | broken)
+        adding = room | broken if self._tallies.local_columns > 2 else room
+        removing = (count > 0) & (((price < 0) & (count > low)) | broken)
+        # A search moves one pair, so a node with many places to fill is listed for each.
+        places = np.where(broken & (price <= 0), low - count, high - count)[adding].clip(1).astype(np.int64)
+        starts = _starts(np.repeat(np.flatnonzero(adding), np.minimum(places, 8)), np.flatnonzero(removing))
+        self._improve(starts, len(self._tree.shift), node_fine, steering, 0.0, work_limit)
+        moved = (self.counts[: before.size] != before).any()
+        return bool(moved), bool((room & (count < high) & (count > before[: count.size])).any())
+
+    def evict(self) -> None:
+        """Empty the nodes that no single move mends. A node without pairs meets any share."""
+        graph = self._graph
+        while (
+            stuck := self.broken_nodes(too_few=False)[graph.member[:, :2]].any(axis=1) & graph.chosen
+        ).any():
+            kernels.toggle_all(np.flatnonzero(stuck), graph.member, self._tally, graph.chosen)
+            self.work += stuck.size
+
+    def balance(self, fine: float, reach: int, budget: int) -> None:
+        """Look for moves that are worth their cost when a pair beyond an overall limit costs `fine`."""
+        searches = max(budget // (reach * 8), 4)
+        starts = np.concatenate([self._cheap_ends(searches, fine), self._helpful_pairs(searches // 2, fine)])
+        slack = 3 * fine + 0.02 * self._typical
+        self._improve(
+            starts, min(reach, len(self._tree.shift)), self.node_fine, fine, slack, self.work + budget
+        )
+
+    def _cheap_ends(self, wanted: int, fine: float) -> Counts:
+        count, low, high, price = self._tally[: self._tallies.nodes].T
+        costs = np.concatenate([np.where(count < high, -price, np.inf), np.where(count > low, price, np.inf)])
+        picked = self._cheapest(costs, wanted, fine)
+        return _starts(picked[picked < count.size], picked[picked >= count.size] - count.size)
+
+    def _helpful_pairs(self, wanted: int, fine: float) -> Counts:
+        """Ends of the pairs whose toggling would mend a group's overall limit."""
+        graph, tallies = self._graph, self._tallies
+        outside = np.zeros(len(self._tally))
+        outside[tallies.overall : -2] = np.sign(self._outside(slice(tallies.overall, -2)))
+        sample = self._rng.integers(max(graph.chosen.size, 1), size=min(64 * wanted, 2 * graph.chosen.size))
+        signs = np.where(graph.chosen[sample], -1, 1)
+        helps = signs * outside[graph.member[sample, tallies.local_columns :]].sum(axis=1) < 0
+        picked = self._cheapest(np.where(helps, -signs * graph.reduced[sample], np.inf), wanted, fine)
+        ends = graph.member[sample[picked], self._rng.integers(2, size=picked.size)]
+        return np.column_stack([ends, signs[picked]])
+
+    def _cheapest(self, costs: Floats, wanted: int, fine: float) -> Counts:
+        """Costs within a fine of each other take turns."""
+        affordable = np.flatnonzero(costs < 4 * fine + 0.05 * self._typical)
+        if affordable.size <= wanted:
+            return affordable
+        blurred = np.maximum(costs[affordable], 0) + fine * self._rng.random(affordable.size)
+        return np.sort(affordable[np.argpartition(blurred, wanted)[:wanted]])
+
+    def _improve(
+        self, starts: Counts, reach: int, node_fine: float, fine: float, slack: float, work_limit: int
+    ) -> None:
+        tallies = self._tallies
+        # Room in an overall limit is worth its price in the end, but cheaper ways to use it come first.
+        self._tally[tallies.overall : -1, PRICE] = self._price[tallies.overall : -1].clip(-fine, fine)
+        books = kernels.Books(
+            tally=self._tally,
+            owner=tallies.owner,
+            row_start=self._row_start,
+            rows=tallies.rows,
+            row_price=self._row_price,
+            local_columns=tallies.local_columns,
+            overall=tallies.overall,
+            node_fine=node_fine,
+            overall_fine=fine,
+            toll=2 * self._noise,
+            least_gain=1e-12 * self._typical,
+        )
+        starts = starts[self._rng.permutation(len(starts))]
+        while len(starts) and self.work < work_limit and not self._clock.stopped:
+            budget = min(_SLICE, work_limit - self.work)
+            done, work = kernels.improve(self._graph, books, self._tree, starts, reach, slack, budget)
+            starts = starts[done:]
+            self.work += work
+        self.work += tallies.overall + 5000
+
+    def _outside(self, which: slice) -> Floats:
+        count, low, high, _ = self._tally[which].T
+        return count - count.clip(low, high)
+
+
+def _greatest(reduced: Floats, wanted: float) -> Mask:
+    """About `wanted` of the pairs with the greatest reduced weights; more where they tie."""
+    if wanted >= reduced.size:
+        return np.ones(reduced.size, np.bool_)
+    sample = reduced[:: reduced.size // 50_000 + 1]
+    return reduced >= np.quantile(sample, 1 - wanted / reduced.size)
+
+
+def _graph(tallies: Tallies, pairs: Counts, reduced: Floats) -> kernels.Graph:
+    member = tallies.member.take(pairs, axis=0)
+    start, arcs = np.zeros(tallies.nodes + 1, np.int32), np.empty((2 * pairs.size, 2), np.int32)
+    kernels.link(member, start, arcs)
+    return kernels.Graph(start, arcs, member, reduced[pairs], np.zeros(pairs.size, np.bool_))
+
+
+def _tree(tallies: Tallies, arcs: int) -> kernels.Tree:
+    width = tallies.low.size - tallies.overall
+    return kernels.Tree(
+        label=np.zeros((tallies.nodes, 6), np.int32),
+        cost=np.empty(tallies.nodes),
+        shift=np.empty((min(tallies.nodes, _MOST_SHIFTS // width + 1), width), np.int32),
+        heap_cost=np.empty(arcs + 1),
+        heap_node=np.empty(arcs + 1, np.int32),
+        searches=np.zeros(1, np.int32),
+    )
+
+
+def _starts(adding: Counts, removing: Counts) -> Counts:
+    signs = np.repeat([1, -1], [adding.size, removing.size])
+    return np.column_stack([np.concatenate([adding, removing]), signs])

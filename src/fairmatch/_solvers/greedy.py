@@ -1,0 +1,110 @@
+"""Fair matchings without search or compiled code: take the best pairs, then trim to fair counts."""
+
+import numpy as np
+
+from .._arrays import Codes, Counts, Mask, stable_order
+from .model import Model
+from .search import Search
+from .tallies import Tallies
+
+_ROUNDS = 40
+
+
+def salvage(search: Search) -> None:
+    """Offer a quick matching and a plain bound, for a run that was stopped before it had either."""
+    model, tallies = search.model, search.tallies
+    pairs, score = search.hint or (np.arange(model.weight.size), model.weight)
+    if pairs.size > (enough := 2 * model.max_size + 100_000):
+        best = np.argpartition(-score, enough)[:enough]
+        pairs, score = pairs[best], score[best]
+    chosen = fill(tallies, model.locked, pairs[np.argsort(-score)])
+    if (fair := trim(model, tallies, chosen, model.locked)) is not None:
+        search.offer(fair)
+    if search.bound == np.inf:
+        heaviest = np.zeros(tallies.nodes)
+        np.maximum.at(heaviest, model.first, model.weight)
+        search.prove(float((heaviest * model.capacity).sum()) * (1 + 1e-12))
+
+
+def complete(search: Search) -> None:
+    """Add pairs that are there for the taking. They matter to people even when the gap is small."""
+    model, tallies, best = search.model, search.tallies, search.best
+    if best is None or best.sum() == model.max_size:
+        return
+    room = model.loads(best) < model.capacity
+    pairs = np.flatnonzero(room[model.first])
+    pairs = pairs[room[model.second[pairs]] & ~best[pairs] & (model.weight[pairs] > 0)]
+    if pairs.size:
+        chosen = fill(tallies, best, pairs[np.argsort(-model.weight[pairs], kind="stable")])
+        if (fair := trim(model, tallies, chosen, best)) is not None:
+            search.offer(fair)
+
+
+def fill(tallies: Tallies, chosen: Mask, order: Counts) -> Mask:
+    """Add pairs, the early ones in `order` first, while their nodes have room."""
+    chosen = chosen.copy()
+    room = tallies.high - tallies.count(chosen)
+    room[-1] = 2 * chosen.size + 1
+    for _ in range(_ROUNDS):
+        members = tallies.member[order, : tallies.local_columns]
+        open_ = (room[members] > 0).all(axis=1)
+        order, members = order[open_], members[open_]
+        if not order.size:
+            break
+        first_in_line = (_ranks(members.ravel()).reshape(members.shape) < room[members]).all(axis=1)
+        chosen[order[first_in_line]] = True
+        room[:-1] -= np.bincount(members[first_in_line].ravel(), minlength=room.size)[:-1]
+        order = order[~first_in_line]
+    return chosen
+
+
+def trim(model: Model, tallies: Tallies, chosen: Mask, kept: Mask) -> Mask | None:
+    """A large subset of `chosen`, with all of `kept`, that obeys the overall rules.
+
+    For one rule it is the largest, and is found whenever there is one.
+    """
+    pairs = np.flatnonzero(chosen)
+    pairs = pairs[np.lexsort((-model.weight[pairs], ~kept[pairs]))]
+    for _ in range(_ROUNDS):
+        before = pairs.size
+        for column, groups in enumerate(tallies.rule_groups, tallies.local_columns):
+            codes = np.minimum(tallies.member[pairs, column] - tallies.overall - groups.start, len(groups))
+            if (stay := _fair_subset(tallies, groups, codes, kept[pairs])) is None:
+                return None
+            pairs = pairs[stay]
+        pairs = pairs[: model.max_size]
+        if pairs.size == before or len(tallies.rule_groups) < 2:
+            break
+    fair = np.zeros(chosen.size, np.bool_)
+    fair[pairs] = True
+    return fair
+
+
+def _fair_subset(tallies: Tallies, groups: range, codes: Codes, kept: Mask) -> Mask | None:
+    """`codes` are the groups of the pairs, best first; the last code is no group."""
+    available = np.bincount(codes, minlength=len(groups) + 1)
+    required = np.bincount(codes[kept], minlength=len(groups) + 1)
+    smallest = max(tallies.low[tallies.size], kept.sum())
+    for top in range(min(codes.size, tallies.high[tallies.size]), smallest - 1, -4096):
+        sizes = np.arange(top, max(top - 4096, smallest - 1), -1)[:, None]
+        low, high = tallies.group_range(slice(groups.start, groups.stop), sizes)
+        low = np.maximum(np.hstack([low, 0 * sizes]), required)
+        high = np.minimum(np.hstack([high, sizes]), available)
+        fits = (
+            (low <= high).all(axis=1) & (low.sum(axis=1) <= sizes[:, 0]) & (sizes[:, 0] <= high.sum(axis=1))
+        )
+        if fits.any():
+            at, ranks = int(fits.argmax()), _ranks(codes)
+            stay = ranks < low[at][codes]
+            stay[np.flatnonzero(~stay & (ranks < high[at][codes]))[: sizes[at, 0] - stay.sum()]] = True
+            return stay
+    return None
+
+
+def _ranks(codes: Codes) -> Counts:
+    """How many equal codes come before each."""
+    order = stable_order(codes.astype(np.int64))
+    positions = np.arange(codes.size)
+    ranks = np.empty(codes.size, np.int64)
+    ranks[order] = positions - np.maximum.accumulate(positions * (np.diff(codes[order], prepend=-1) != 0))
+    return ranks

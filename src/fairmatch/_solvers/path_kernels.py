@@ -1,0 +1,318 @@
+"""Best-first search for alternating paths and cycles that improve a matching.
+
+A move's cost is the reduced weight that it gives up plus the change in what the tallies cost: unused
+room at its price, and a fine for every pair by which a limit is broken. With true prices that is
+exactly the weight lost plus the fines, and most steps cost 0 or more, so a search stays local.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._arrays import Codes, Counts, Floats, Mask
+from .jit import bare_kernel
+
+index = np.uint32  # unsigned, so that Numba does not test every subscript for wrapping
+
+COUNT, LOW, HIGH, PRICE = range(4)
+STAMP, PARENT, VIA, DEPTH, JUMP, SLOT = range(6)
+
+
+class Graph(NamedTuple):
+    start: Codes  # by node, into `arcs`
+    arcs: Codes  # the other node, the pair
+    member: Codes
+    reduced: Floats
+    chosen: Mask
+
+
+class Books(NamedTuple):
+    tally: Floats  # COUNT, LOW, HIGH, PRICE
+    owner: Codes
+    row_start: Counts  # by node, into `rows`
+    rows: Counts
+    row_price: Floats
+    local_columns: int
+    overall: int
+    node_fine: float
+    overall_fine: float
+    toll: float  # for each step, in the order of search only: it hides the noise in the prices
+    least_gain: float
+
+
+class Tree(NamedTuple):
+    label: Codes  # by node: STAMP, PARENT, VIA, DEPTH, JUMP, SLOT
+    cost: Floats  # by node
+    shift: Codes  # by slot: what the path adds to each overall tally
+    heap_cost: Floats
+    heap_node: Codes
+    searches: Codes  # one number, from which stamps are made
+
+
+@bare_kernel
+def link(member: Codes, start: Codes, arcs: Codes) -> None:
+    """Fill in the arcs by node. `start` comes zeroed."""
+    for pair in range(member.shape[0]):
+        start[member[pair, 0]] += 1
+        start[member[pair, 1]] += 1
+    for node in range(1, start.size):
+        start[node] += start[node - 1]
+    for pair in range(member.shape[0]):
+        for end in range(2):
+            node = member[pair, end]
+            start[node] -= 1
+            arcs[start[node], 0], arcs[start[node], 1] = member[pair, 1 - end], pair
+
+
+@bare_kernel
+def take_in_order(order: Counts, member: Codes, tally: Floats, chosen: Mask) -> None:
+    """Choose each pair whose tallies all have room."""
+    size = tally.shape[0] - 2
+    for pair in order:
+        fits = not chosen[pair] and tally[size, COUNT] < tally[size, HIGH]
+        for column in range(member.shape[1]):
+            fits &= tally[member[pair, column], COUNT] < tally[member[pair, column], HIGH]
+        if fits:
+            _toggle(member, chosen, tally, pair)
+
+
+@bare_kernel
+def toggle_all(pairs: Counts, member: Codes, tally: Floats, chosen: Mask) -> None:
+    for pair in pairs:
+        _toggle(member, chosen, tally, pair)
+
+
+@bare_kernel
+def _toggle(member: Codes, chosen: Mask, tally: Floats, pair: int) -> None:
+    sign = -1 if chosen[pair] else 1
+    chosen[pair] = sign > 0
+    for column in range(member.shape[1]):
+        tally[member[pair, column], COUNT] += sign
+    tally[tally.shape[0] - 2, COUNT] += sign
+
+
+@bare_kernel
+def _step(tally: Floats, which: int, shift: int, change: int, fine: float) -> float:
+    """The cost of changing a tally that a path has already shifted."""
+    at = index(which)
+    low, high = tally[at, LOW], tally[at, HIGH]
+    before = tally[at, COUNT] + shift
+    after = before + change
+    inside_before, inside_after = min(max(before, low), high), min(max(after, low), high)
+    broken = abs(after - inside_after) - abs(before - inside_before)
+    return fine * broken - tally[at, PRICE] * (inside_after - inside_before)
+
+
+@bare_kernel
+def _row_fines(books: Books, node: int) -> float:
+    """Breaking a row must never pay, and every step towards mending it must."""
+    fines = 0.0
+    for row in range(books.row_start[node], books.row_start[node + 1]):
+        a = books.rows[row, 2]
+        held = a * books.tally[books.rows[row, 0], COUNT] + books.rows[row, 3] * books.tally[node, COUNT]
+        if held > books.rows[row, 4]:
+            excess = (held - books.rows[row, 4]) / abs(a)
+            fines += books.row_price[row] * excess + books.node_fine * (excess + np.ceil(excess))
+    return fines
+
+
+@bare_kernel
+def _shift_groups(member: Codes, books: Books, node: int, pair: int, sign: int) -> float:
+    cost = 0.0
+    if pair >= 0:
+        for column in range(2, books.local_columns):
+            which = member[pair, column]
+            if which < books.overall and books.owner[which] == node:
+                cost += _step(books.tally, which, 0, sign, 2 * books.node_fine)
+                books.tally[which, COUNT] += sign
+    return cost
+
+
+@bare_kernel
+def _rule_cost(member: Codes, books: Books, node: int, arriving: int, leaving: int, sign: int) -> float:
+    """What a node's own rules charge for toggling `leaving` by `sign` and `arriving` the other way.
+
+    Either may be -1. Their fines are double, so that a path may overfill a node to mend its mix.
+    """
+    change = sign * ((leaving >= 0) - (arriving >= 0))
+    before = _row_fines(books, node)
+    cost = _shift_groups(member, books, node, arriving, -sign)
+    cost += _shift_groups(member, books, node, leaving, sign)
+    books.tally[node, COUNT] += change
+    cost += _row_fines(books, node) - before
+    books.tally[node, COUNT] -= change
+    _shift_groups(member, books, node, arriving, sign)
+    _shift_groups(member, books, node, leaving, -sign)
+    return cost
+
+
+@bare_kernel
+def _push(costs: Floats, nodes: Codes, length: int, cost: float, node: int) -> None:
+    at = length
+    while at > 0 and costs[index((at - 1) >> 2)] > cost:
+        above = index((at - 1) >> 2)
+        costs[index(at)], nodes[index(at)] = costs[above], nodes[above]
+        at = (at - 1) >> 2
+    costs[index(at)], nodes[index(at)] = cost, node
+
+
+@bare_kernel
+def _drop_top(costs: Floats, nodes: Codes, length: int) -> None:
+    """`length` is that of the heap afterwards."""
+    cost, node, at = costs[length], nodes[length], 0
+    while 4 * at + 1 < length:
+        least = 4 * at + 1
+        for child in range(least + 1, min(least + 4, length)):
+            least = child if costs[index(child)] < costs[index(least)] else least
+        if costs[index(least)] >= cost:
+            break
+        costs[index(at)], nodes[index(at)] = costs[index(least)], nodes[index(least)]
+        at = least
+    costs[index(at)], nodes[index(at)] = cost, node
+
+
+@bare_kernel
+def _descends(label: Codes, node: int, ancestor: int) -> bool:
+    depth = label[ancestor, DEPTH]
+    while label[node, DEPTH] > depth:
+        jump = label[node, JUMP]
+        node = jump if label[jump, DEPTH] >= depth else label[node, PARENT]
+    return node == ancestor
+
+
+@bare_kernel
+def _cycle_cost(graph: Graph, books: Books, tree: Tree, top: int, node: int, closing: int) -> float:
+    """The cost of the cycle down the tree from `top` to `node`, and back by the pair `closing`."""
+    label, member, ruled = tree.label, graph.member, books.local_columns > 2
+    sign = -1 if graph.chosen[closing] else 1
+    cost = 0.0
+    for slot in range(tree.shift.shape[1] - 2):
+        change = tree.shift[label[node, SLOT], slot] - tree.shift[label[top, SLOT], slot]
+        for column in range(books.local_columns, member.shape[1]):
+            change += sign * (member[closing, column] == books.overall + slot)
+        if change:
+            cost += _step(books.tally, books.overall + slot, 0, change, books.overall_fine)
+    leaving = closing
+    while True:
+        arriving = closing if node == top else label[node, VIA]
+        cost -= sign * graph.reduced[leaving]
+        if ruled:
+            cost += _rule_cost(member, books, node, arriving, leaving, sign)
+        if node == top:
+            return cost
+        node, leaving, sign = label[node, PARENT], arriving, -sign
+
+
+@bare_kernel
+def _search(
+    graph: Graph, books: Books, tree: Tree, root: int, first_sign: int, reach: int, slack: float
+) -> int:
+    """Apply the best move found within `reach` nodes of `root`. Returns the work done.
+
+    With `slack` above 0 the search also looks for cycles, and goes on through paths that cost up to
+    that much more than the best move, since later steps can win fines back.
+    """
+    label, tally, member, shift = tree.label, books.tally, graph.member, tree.shift
+    ruled, size, width = books.local_columns > 2, tally.shape[0] - 2, shift.shape[1]
+    tree.searches[0] += 2
+    seen, settled = tree.searches[0], tree.searches[0] + 1
+    opening = _step(tally, root, 0, first_sign, books.node_fine)
+    # A cycle does not pay for opening the root, so that must not end the search.
+    horizon = slack + max(opening, 0.0) if slack > 0 else 0.0
+    best, best_node, best_pair, best_top = -books.least_gain, -1, -1, -1
+    label[root, STAMP], label[root, PARENT], label[root, VIA] = seen, root, -1
+    tree.heap_cost[0], tree.heap_node[0], tree.cost[root] = opening, root, opening
+    length, slot, work = 1, 0, 0
+
+    while length and slot < reach and (slot == 0 or tree.heap_cost[0] < best + horizon):
+        node = tree.heap_node[0]
+        cost = tree.cost[node]
+        length -= 1
+        _drop_top(tree.heap_cost, tree.heap_node, length)
+        if label[node, STAMP] == settled:
+            continue
+        parent, via = label[node, PARENT], label[node, VIA]
+        label[node, STAMP], label[node, SLOT] = settled, slot
+        if slot == 0:
+            label[node, DEPTH], label[node, JUMP], sign = 0, node, first_sign
+            for at in range(width):
+                shift[0, at] = 0
+        else:
+            sign = 1 if graph.chosen[via] else -1
+            above = index(label[parent, SLOT])
+            for at in range(width):
+                shift[index(slot), at] = shift[above, at]
+            for column in range(books.local_columns, member.shape[1]):
+                shift[slot, member[via, column] - books.overall] -= sign
+            shift[slot, width - 2] -= sign
+            label[node, DEPTH] = label[parent, DEPTH] + 1
+            if slack > 0:
+                # Skew-binary jumps find any ancestor in logarithmic time.
+                depth, jump = label[parent, DEPTH], label[parent, JUMP]
+                even = depth - label[jump, DEPTH] == label[jump, DEPTH] - label[label[jump, JUMP], DEPTH]
+                label[node, JUMP] = label[jump, JUMP] if even else parent
+        cost += _step(tally, size, shift[slot, width - 2], sign, books.overall_fine)
+        tolls = books.toll * (label[node, DEPTH] + 1)
+        work += 8 + graph.start[node + 1] - graph.start[node]
+
+        for arc in range(graph.start[node], graph.start[node + 1]):
+            other, pair = graph.arcs[index(arc), 0], graph.arcs[index(arc), 1]
+            if graph.chosen[index(pair)] != (sign < 0):
+                continue
+            stamp = label[index(other), STAMP]
+            if stamp == settled:
+                if (
+                    slack > 0
+                    and (label[node, DEPTH] - label[other, DEPTH]) & 1
+                    and _descends(label, node, other)
+                ):
+                    work += label[node, DEPTH] - label[other, DEPTH]
+                    closed = _cycle_cost(graph, books, tree, other, node, pair)
+                    if closed < best:
+                        best, best_node, best_pair, best_top = closed, node, pair, other
+                continue
+            reached = cost - sign * graph.reduced[index(pair)]
+            for column in range(books.local_columns, member.shape[1]):
+                which = member[index(pair), column]
+                reached += _step(tally, which, shift[slot, which - books.overall], sign, books.overall_fine)
+            ending = _step(tally, other, 0, sign, books.node_fine)
+            if ruled:
+                work += 4
+                reached += _rule_cost(member, books, node, via, pair, sign)
+                ending += _rule_cost(member, books, other, -1, pair, sign)
+            if reached + ending < best:
+                best, best_node, best_pair, best_top = reached + ending, node, pair, root
+                # Among ties the fines could lead on for ever. An end that costs nothing will do.
+                if slack == 0 and ending <= books.overall_fine:
+                    reach = min(reach, 2 * slot + 8)
+            if reached < best + horizon and (stamp != seen or reached + books.toll < tree.cost[index(other)]):
+                label[other, STAMP], label[other, PARENT], label[other, VIA] = seen, node, pair
+                tree.cost[other] = reached
+                _push(tree.heap_cost, tree.heap_node, length, reached + tolls, other)
+                length += 1
+        slot += 1
+
+    if best_pair >= 0:
+        _toggle(member, graph.chosen, tally, best_pair)
+        while best_node != best_top:
+            _toggle(member, graph.chosen, tally, label[best_node, VIA])
+            best_node = label[best_node, PARENT]
+    return work
+
+
+@bare_kernel
+def improve(
+    graph: Graph, books: Books, tree: Tree, starts: Counts, reach: int, slack: float, budget: int
+) -> tuple[int, int]:
+    """Search from each (node, sign) of `starts` until `budget` is spent. Returns the starts used and work.
+
+    Without `slack`, a start that has nothing to gain any more is passed over.
+    """
+    work = 0
+    for at in range(starts.shape[0]):
+        if work >= budget:
+            return at, work
+        root, sign = starts[at, 0], starts[at, 1]
+        if slack > 0 or books.local_columns > 2 or _step(books.tally, root, 0, sign, books.node_fine) < 0:
+            work += _search(graph, books, tree, root, sign, reach, slack)
+    return starts.shape[0], work
