@@ -37,7 +37,7 @@ class Draft:
 
         reduced = np.empty(model.weight.size)
         reduce_weights(tallies.member, model.weight, self._price, reduced)
-        used, x = relaxation.core[relaxation.x > 0], relaxation.x[relaxation.x > 0]
+        used, x = relaxation.core[relaxation.x > 0], relaxation.x[relaxation.x > 0].astype(np.float64)
         # At exact prices a fractional pair's reduced weight is 0, so this measures their error.
         doubt = x * (1 - x)
         self._noise = float((np.abs(reduced[used]) * doubt).sum() / max(doubt.sum(), 1e-300))
@@ -92,9 +92,14 @@ class Draft:
         """
         count, low, high, price = self._tally[: self._tallies.nodes].T
         broken, before = self.broken_nodes(), self.counts[: self._tallies.overall].copy()
-        room = (count < high) & ((price > 0) | broken)
+        graph = self._graph
+        # Where no id is contested, a pair's gain shows in its reduced weight and not in a price.
+        wrong = np.flatnonzero(np.where(graph.chosen, -graph.reduced, graph.reduced) > 4 * self._noise)
+        regrets = np.zeros((2, count.size), np.bool_)
+        regrets[graph.chosen[wrong, None].astype(np.intp), graph.member[wrong, :2]] = True
+        room = (count < high) & ((price > 0) | broken | regrets[0])
         adding = room | broken if self._tallies.local_columns > 2 else room
-        removing = (count > 0) & (((price < 0) & (count > low)) | broken)
+        removing = (count > 0) & ((((price < 0) | regrets[1]) & (count > low)) | broken)
         # A search moves one pair, so a node with many places to fill is listed for each.
         places = np.where(broken & (price <= 0), low - count, high - count)[adding].clip(1).astype(np.int64)
         starts = _starts(np.repeat(np.flatnonzero(adding), np.minimum(places, 8)), np.flatnonzero(removing))
@@ -121,17 +126,24 @@ class Draft:
         )
 
     def _cheap_ends(self, wanted: int, fine: float) -> Counts:
-        count, low, high, price = self._tally[: self._tallies.nodes].T
-        costs = np.concatenate([np.where(count < high, -price, np.inf), np.where(count > low, price, np.inf)])
-        picked = self._cheapest(costs, wanted, fine)
-        return _starts(picked[picked < count.size], picked[picked >= count.size] - count.size)
+        nodes = self._tallies.nodes
+        starts, costs = np.empty((2 * nodes, 2), np.int64), np.empty(2 * nodes)
+        found = kernels.list_ends(
+            self._tally[:nodes], self._graph.start, self._affordable(fine), starts, costs
+        )
+        return starts[self._cheapest(costs[:found], wanted, fine)]
+
+    def _affordable(self, fine: float) -> float:
+        return 4 * fine + 0.05 * self._typical
 
     def _helpful_pairs(self, wanted: int, fine: float) -> Counts:
         """Ends of the pairs whose toggling would mend a group's overall limit."""
         graph, tallies = self._graph, self._tallies
         outside = np.zeros(len(self._tally))
         outside[tallies.overall : -2] = np.sign(self._outside(slice(tallies.overall, -2)))
-        sample = self._rng.integers(max(graph.chosen.size, 1), size=min(64 * wanted, 2 * graph.chosen.size))
+        sample = self._rng.integers(
+            max(graph.chosen.size, 1), size=min(64 * wanted, 2 * graph.chosen.size, 100_000)
+        )
         signs = np.where(graph.chosen[sample], -1, 1)
         helps = signs * outside[graph.member[sample, tallies.local_columns :]].sum(axis=1) < 0
         picked = self._cheapest(np.where(helps, -signs * graph.reduced[sample], np.inf), wanted, fine)
@@ -140,7 +152,7 @@ class Draft:
 
     def _cheapest(self, costs: Floats, wanted: int, fine: float) -> Counts:
         """Costs within a fine of each other take turns."""
-        affordable = np.flatnonzero(costs < 4 * fine + 0.05 * self._typical)
+        affordable = np.flatnonzero(costs < self._affordable(fine))
         if affordable.size <= wanted:
             return affordable
         blurred = np.maximum(costs[affordable], 0) + fine * self._rng.random(affordable.size)

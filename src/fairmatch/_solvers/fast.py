@@ -52,12 +52,15 @@ def converge(
     lightest = float(model.weight.min())
     floor = lightest * (model.min_size if lightest > 0 else model.max_size)
     while relaxation.work - before < budget and not search.finished:
-        relaxation.advance()
+        relaxation.advance(search.clock)
         bound = relaxation.best.bound
         hopeless = bound < floor - 1e-9 * abs(floor)
         if whole:
             search.prove(-np.inf if hopeless else bound)
-            search.certificate, search.hint = relaxation.best, (relaxation.core, relaxation.x.copy())
+            search.certificate, search.hint = (
+                relaxation.best,
+                (relaxation.core, relaxation.x.astype(np.float64)),
+            )
         search.report("pricing the rules")
         if hopeless or search.settles(bound) or relaxation.is_within(accuracy):
             break

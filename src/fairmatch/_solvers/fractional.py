@@ -44,7 +44,7 @@ def solve_relaxation(model: Model, clock: Clock) -> Fractional | None:
         converge(search, relaxation, _ACCURACY, _WORK_PER_PAIR * model.weight.size + _WORK_BASE)
     if search.infeasible or clock.stopped or relaxation.strain > _MOST_STRAIN:
         return None
-    core, x = relaxation.core, relaxation.x
+    core, x = relaxation.core, relaxation.x.astype(np.float64)
     fixed = model.loads(model.locked)
     load = relaxation.totals()[: tallies.nodes] - fixed
     fit = np.minimum((model.capacity - fixed) / np.maximum(load, 1e-300), 1)

@@ -77,6 +77,19 @@ def take_in_order(order: Counts, member: Codes, tally: Floats, chosen: Mask) -> 
 
 
 @bare_kernel
+def list_ends(tally: Floats, start: Codes, dearest: float, ends: Counts, costs: Floats) -> int:
+    """List each (node, sign) by which a path may start for less than `dearest`. Returns how many."""
+    found = 0
+    for node in range(len(tally)):
+        for sign in (1, -1):
+            fits = tally[node, LOW] <= tally[node, COUNT] + sign <= tally[node, HIGH]
+            if fits and -sign * tally[node, PRICE] < dearest and start[node] < start[node + 1]:
+                ends[found, 0], ends[found, 1], costs[found] = node, sign, -sign * tally[node, PRICE]
+                found += 1
+    return found
+
+
+@bare_kernel
 def toggle_all(pairs: Counts, member: Codes, tally: Floats, chosen: Mask) -> None:
     for pair in pairs:
         _toggle(member, chosen, tally, pair)
@@ -306,13 +319,17 @@ def improve(
 ) -> tuple[int, int]:
     """Search from each (node, sign) of `starts` until `budget` is spent. Returns the starts used and work.
 
-    Without `slack`, a start that has nothing to gain any more is passed over.
+    Without `slack`, a start that would by now break its node's limits is passed over.
     """
     work = 0
     for at in range(starts.shape[0]):
         if work >= budget:
             return at, work
         root, sign = starts[at, 0], starts[at, 1]
-        if slack > 0 or books.local_columns > 2 or _step(books.tally, root, 0, sign, books.node_fine) < 0:
+        if (
+            slack > 0
+            or books.local_columns > 2
+            or _step(books.tally, root, 0, sign, books.node_fine) < books.node_fine / 2
+        ):
             work += _search(graph, books, tree, root, sign, reach, slack)
     return starts.shape[0], work

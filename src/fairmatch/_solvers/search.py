@@ -74,15 +74,19 @@ class Search:
             bound <= self.value or relative_gap(self.value, bound) <= self.wanted_gap
         )
 
-    def offer(self, chosen: Mask) -> bool:
-        """Keep `chosen` if it is fair and the best so far. Returns whether it is fair."""
-        if not self.tallies.admits(chosen) or (self.model.locked & ~chosen).any():
-            return False
-        value = math.fsum(self.model.weight[chosen].tolist())
+    def offer(self, chosen: Mask) -> None:
+        """Keep `chosen` if it is fair and the best so far."""
+        weights = self.model.weight.compress(chosen)
+        if (
+            weights.sum() < self.value
+            or (self.model.locked & ~chosen).any()
+            or not self.tallies.admits(chosen)
+        ):
+            return
+        value = math.fsum(weights.tolist())
         if value > self.value:
             self.best, self.value = chosen.copy(), value
             self.bound = max(self.bound, value)
-        return True
 
     def prove(self, bound: float) -> None:
         """Record that no fair matching weighs more than `bound`."""

@@ -52,7 +52,8 @@ def nearby_size(tallies: Tallies, price: Floats, typical: float, counts: Floats 
     now = counts[tallies.size]
     low, high = tallies.low[tallies.size], tallies.high[tallies.size]
     centre = int(min(max(now, low), high))
-    sizes = np.arange(max(centre - _WINDOW, low), min(centre + _WINDOW, high) + 1)
+    window = _WINDOW + centre // 200
+    sizes = np.arange(max(centre - window, low), min(centre + window, high) + 1)
     if not (fits := possible(tallies, sizes)).any():
         sizes = all_sizes(tallies)
         fits = possible(tallies, sizes)
@@ -61,8 +62,9 @@ def nearby_size(tallies: Tallies, price: Floats, typical: float, counts: Floats 
     for group in range(tallies.size - tallies.overall):
         count, own = counts[tallies.overall + group], price[tallies.overall + group]
         fewest, most = tallies.group_range(group, sizes)
-        # A group with a high price is scarce, and its count hard to move.
-        distance += (1 + 3 * abs(own) / typical) * np.maximum(np.maximum(fewest - count, count - most), 0)
+        distance += np.maximum(np.maximum(fewest - count, count - most), 0)
+        # A priced group belongs at its limit, and the higher the price the harder its count is to move.
+        distance += 3 * abs(own) / typical * np.abs(count - (most if own > 0 else fewest))
     return int(sizes[np.argmax(rent(tallies, price, sizes) - fine * distance)])
 
 
