@@ -1,0 +1,92 @@
+"""Find or start a Dask cluster."""
+
+import logging
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from .._errors import InputError
+from .._words import quoted
+
+_CONNECT_SECONDS = 5
+
+
+def require_dask() -> None:
+    try:
+        import distributed  # noqa: F401
+    except ImportError as missing:
+        raise InputError(
+            '--scheduler needs Dask. Install it with: pip install "fairmatch[cluster]"'
+        ) from missing
+
+
+@contextmanager
+def connected(scheduler: Any) -> Iterator[Any]:
+    """A client for an address, "local", a client, or None for the current one. Closes what it opened."""
+    require_dask()
+    from distributed import Client, default_client
+
+    if scheduler is None:
+        try:
+            scheduler = default_client()
+        except ValueError:
+            raise InputError(
+                'There is no Dask client. Start one, or pass scheduler="local" or an address.'
+            ) from None
+    if isinstance(scheduler, Client):
+        if scheduler.status != "running" or scheduler.asynchronous:
+            raise InputError("The Dask client is closed or asynchronous. Pass a running, blocking one.")
+        yield scheduler
+    elif not isinstance(scheduler, str) or not scheduler.strip():
+        raise InputError(f'--scheduler must be an address, "local" or a client, not {quoted(scheduler)}.')
+    elif scheduler == "local":
+        with local_cluster() as client:
+            yield client
+    else:
+        with _reach(scheduler) as client:
+            yield client
+
+
+@contextmanager
+def local_cluster(workers: int | None = None, memory_limit: str = "auto") -> Iterator[Any]:
+    """Worker processes of one thread each, by default one for each core, that only this machine can reach."""
+    from distributed import Client, LocalCluster
+
+    try:
+        cluster = LocalCluster(
+            n_workers=workers,
+            threads_per_worker=1,
+            memory_limit=memory_limit,
+            host="127.0.0.1",
+            dashboard_address=None,
+            # Even with no dashboard the scheduler answers health checks, by default on a fixed port.
+            scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+            silence_logs=logging.CRITICAL,
+            env={"POLARS_MAX_THREADS": os.environ.get("POLARS_MAX_THREADS", "1")},
+        )
+    except (OSError, RuntimeError) as failure:
+        raise InputError(
+            f"The local cluster did not start: {failure} A script must start it "
+            'under `if __name__ == "__main__":`, since each worker imports the script.'
+        ) from failure
+    with cluster, Client(cluster, set_as_default=False) as client:
+        yield client
+
+
+def _reach(address: str) -> Any:
+    from distributed import Client
+    from distributed.comm import get_address_host_port
+
+    try:
+        get_address_host_port(address)
+    except (ValueError, NotImplementedError):
+        raise InputError(
+            f'--scheduler: {quoted(address)} is neither "local" nor an address such as tcp://HOST:8786.'
+        ) from None
+    try:
+        return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError, RuntimeError) as failure:
+        raise InputError(
+            f"--scheduler: no Dask scheduler answers at {quoted(address)}. {str(failure).rstrip('.')}."
+        ) from failure

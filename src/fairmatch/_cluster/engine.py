@@ -1,0 +1,89 @@
+"""The one-machine engine at work on a core: its prices, and its best matching."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._arrays import Counts, Mask
+from .._data.instance import Instance
+from .._result import Result
+from .._settings import Settings
+from .._solve import finish_search
+from .._solvers.clock import COMPILING, Clock
+from .._solvers.fast import converge
+from .._solvers.jit import announcing_compilation
+from .._solvers.model import compile_model
+from .._solvers.pricing import Relaxation
+from .._solvers.search import Search
+from .ceiling import group_tallies, open_model
+from .prices import Prices
+
+_WORK_PER_PAIR = 1000
+_WORK_BASE = 100_000_000
+
+
+class QuietClock(Clock):
+    """Stops with the run's clock, but keeps the core's gap, which is not the table's, out of the progress."""
+
+    def __init__(self, clock: Clock) -> None:
+        self._clock = clock
+
+    @property
+    def interrupted(self) -> bool:
+        return self._clock.interrupted
+
+    @interrupted.setter
+    def interrupted(self, value: bool) -> None:
+        self._clock.interrupted = value
+
+    @property
+    def stopped(self) -> bool:
+        return self._clock.stopped
+
+    def report(self, stage: str, gap: float | None = None) -> None:
+        if stage == COMPILING:
+            self._clock.report(stage)
+
+
+@dataclass(frozen=True, eq=False)
+class Pricing:
+    prices: Prices
+    bound: float  # the core's own, in gains; minus infinity if the prices show that it has no answer
+    relaxation: Relaxation | None
+
+
+def price_core(
+    instance: Instance, degree: tuple[Counts, ...], sign: float, accuracy: float, seed: int, clock: Clock
+) -> Pricing:
+    """For a core with no answer, the prices run off in a way that favours the pairs it lacks."""
+    model, tallies = open_model(instance, degree, seed)
+    price, bound, relaxation = np.zeros(tallies.low.size), -math.inf, None
+    if model.weight.size:
+        search = Search(model, 0.0, clock)
+        search.tallies = tallies
+
+        def work() -> None:
+            with announcing_compilation(clock):
+                search.start = Relaxation(model, tallies)
+                converge(search, search.start, accuracy, _WORK_PER_PAIR * model.weight.size + _WORK_BASE)
+
+        clock.supervise(work)
+        if (relaxation := search.start) is not None:
+            price, bound = relaxation.best.price * abs(model.unit), search.bound * abs(model.unit)
+    groups = tuple(np.zeros(len(rule.groups) + 1) for rule in instance.rules)
+    for rule, own, positions in group_tallies(model, tallies):
+        groups[rule][own] = price[positions]
+    ids = price[model.left_nodes], price[model.right_nodes]
+    return Pricing(Prices(ids, groups, float(price[tallies.size]), sign), bound, relaxation)
+
+
+def solve_core(
+    instance: Instance, settings: Settings, clock: Clock, start: Relaxation | None, incumbent: Mask
+) -> Result:
+    """The status and the bound are the core's alone."""
+    search = Search(compile_model(instance, settings.seed), settings.gap, clock, persist=False)
+    search.start = start
+    if incumbent.any():
+        search.offer(incumbent[search.model.pairs])
+    return finish_search(instance, settings, search)

@@ -1,0 +1,162 @@
+"""Solve a table that stays on the workers of a Dask cluster."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from .._analysis.diagnosis import diagnose
+from .._analysis.diagnosis.group_obstacles import share_sums
+from .._analysis.diagnosis.terms import sentence
+from .._data.build import Spec, build
+from .._data.problem import Problem
+from .._errors import InputError
+from .._result import Result, Status
+from .._settings import Settings
+from .._solve import audited, solve_fairly
+from .._solvers.clock import Clock
+from .._words import counted, quoted
+from .census import Census, Columns
+from .connection import connected, require_dask
+from .outline import Outline, draw_outline
+from .picking import positions_in
+from .rounds import Rounds
+from .scanner import Gather, Scanner, Stopped
+from .scope import plan_columns
+from .sources import FrameSource, Source
+from .tables import excerpt, named_table
+
+# Up to SMALL rows are no more than a core. Up to FITS are fetched whole to explain a failure.
+SMALL = 20_000
+FITS = 2_000_000
+
+
+def solve_on_cluster(pairs: Any, spec: Spec, settings: Settings, clock: Clock, scheduler: Any) -> Result:
+    require_dask()
+    return solve_source(FrameSource(pairs), spec, settings, clock, scheduler)
+
+
+def solve_source(source: Source, spec: Spec, settings: Settings, clock: Clock, scheduler: Any) -> Result:
+    columns = plan_columns(source.header, spec, settings)
+    with connected(scheduler) as client:
+        return solve_by_scans(Scanner(client, source, clock), columns, spec, settings)
+
+
+def solve_by_scans(scanner: Scanner, columns: Columns, spec: Spec, settings: Settings) -> Result:
+    source, clock = scanner.source, scanner.clock
+    try:
+        clock.report("listing the ids")
+        survey = scanner.run(Census(columns, -1.0 if spec.minimize else 1.0, settings.seed))
+        if not survey.height:
+            raise InputError(
+                f"{source.header.origin.name} has no rows. It needs one for each candidate pair."
+            )
+        if survey.height <= SMALL:
+            return _solve_whole(scanner, spec, settings)
+    except Stopped:
+        return _unread(settings, clock)
+    outline = draw_outline(source, spec, columns, survey)
+    rounds = Rounds(scanner, outline, spec, settings)
+    try:
+        rounds.run()
+        if rounds.best is None and survey.height <= FITS and not clock.stopped:
+            return _solve_whole(scanner, spec, settings)
+    except Stopped:
+        pass
+    except KeyboardInterrupt:
+        clock.interrupted = True
+    return _conclude(scanner, outline, rounds, settings)
+
+
+def _solve_whole(scanner: Scanner, spec: Spec, settings: Settings) -> Result:
+    scanner.clock.report("fetching the whole table")
+    rows = scanner.run(Gather())
+    instance = build(named_table(scanner.source, rows.take(np.argsort(rows.places))), spec)
+    result = solve_fairly(instance, settings, scanner.clock)
+    return diagnose(result, settings, scanner.clock) if result.status == Status.INFEASIBLE else result
+
+
+def _unread(settings: Settings, clock: Clock) -> Result:
+    """A result needs an instance, and not even the ids are known: it gets one without any."""
+    one = Problem({"left": [0], "right": [0]})._instance
+    sides = {
+        side.name: replace(
+            side, ids=side.ids[:0], codes=side.codes[:0], capacity=side.capacity[:0], minimum=side.minimum[:0]
+        )
+        for side in one.sides
+    }
+    nothing = replace(
+        one,
+        left=sides["left"],
+        right=sides["right"],
+        weight=one.weight[:0],
+        locked=one.locked[:0],
+        forbidden=one.forbidden[:0],
+    )
+    return Result(
+        status=Status.UNKNOWN,
+        method=settings.method,
+        seed=settings.seed,
+        reason=f"The run was stopped by {clock.cause} before the table had been read once.",
+        _instance=nothing,
+        _whole_table=False,
+    )
+
+
+def _conclude(scanner: Scanner, outline: Outline, rounds: Rounds, settings: Settings) -> Result:
+    clock, best = scanner.clock, rounds.best
+    core = rounds.core.take(np.argsort(rounds.core.rows.places))
+    table = excerpt(scanner.source, core.rows, outline.survey.heights)
+    instance = replace(outline.instance(core), table=table, rows=table.positions)
+    notices = [*instance.notices, *rounds.notices]
+    if rounds.repeats:
+        notices.append(
+            f"{table.origin.name}: at least {counted(rounds.repeats, 'repeated row')} counted once."
+        )
+        if any("proportional" in rule.stated and rule.pool.kind == "rows" for rule in instance.rules):
+            notices.append("The pool of rows behind the proportional shares includes the repeated rows.")
+    blank = Result(
+        status=Status.UNKNOWN,
+        method=settings.method,
+        seed=settings.seed,
+        notices=tuple(dict.fromkeys(notices)),
+        _instance=instance,
+        _whole_table=False,
+    )
+    if best is None and rounds.bound == -math.inf:
+        return replace(blank, status=Status.INFEASIBLE, reason=_obstacle(outline, rounds))
+    if best is None:
+        cause = f"was stopped by {clock.cause}" if clock.stopped else "ended"
+        return replace(
+            blank, reason=f"The run {cause} with neither a fair matching nor a proof that none exists."
+        )
+    chosen = np.flatnonzero(positions_in(best.keys, core.keys) >= 0)
+    result = audited(blank, chosen, -rounds.bound if instance.minimize else rounds.bound, settings.gap)
+    if result.violations:
+        return replace(blank, reason=f"The answer failed the audit and was discarded. {result.violations[0]}")
+    remarks = []
+    if not rounds.size_proven:
+        remarks.append("A larger fair matching may exist; the bound is for matchings of this size.")
+        result = replace(result, status=Status.FEASIBLE, _size_proven=False)
+    if result.status != Status.OPTIMAL and clock.stopped:
+        remarks.append(f"Stopped by {clock.cause}; this is the best so far.")
+    return replace(result, notices=(*result.notices, *remarks))
+
+
+def _obstacle(outline: Outline, rounds: Rounds) -> str:
+    """The causes that can be named without the pairs."""
+    for rule in outline.template.rules:
+        if any(limit.binds for limit in rule.limits):
+            for clause in share_sums(rule):
+                return sentence(clause)
+    for side, degree in zip(outline.template.sides, rounds.degree or (), strict=False):
+        for at in np.flatnonzero(side.minimum > degree)[:1].tolist():
+            return (
+                f"The {side.name} id {quoted(side.ids[at])} needs {counted(side.minimum[at], 'pair')} "
+                f"(--{side.name}-minimum), but can have only {degree[at]:,}."
+            )
+    return (
+        f"No non-empty matching of the {outline.survey.height:,} rows obeys all the rules. "
+        "The table is too large to search for the cause; a sample solved on one machine may show it."
+    )

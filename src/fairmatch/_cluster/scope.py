@@ -1,0 +1,75 @@
+"""What a cluster run takes, settled before any scan."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from .._data.build import Spec, build
+from .._data.frames import as_table
+from .._data.table import Table
+from .._errors import InputError
+from .._settings import Settings
+from .._words import quoted
+from .census import Columns
+
+SIDES = ("left", "right")
+_LOADS = ("capacity", "minimum")
+
+
+def unsupported(what: str) -> InputError:
+    return InputError(f"{what} does not work on a cluster. Leave it out, or solve on one machine.")
+
+
+def plan_columns(header: Table, spec: Spec, settings: Settings) -> Columns:
+    """The columns that the workers must read. Refuses whatever can be seen to be wrong without rows."""
+    if settings.method != "auto":
+        raise unsupported(f"--method {settings.method}")
+    if spec.one_sided:
+        raise unsupported("--one-sided")
+    for rule in spec.rules:
+        if rule.per is not None:
+            raise unsupported(f"A rule for each id ({rule._name('per')} {rule.per})")
+    for name in ("lock", "forbid"):
+        if isinstance(getattr(spec, name), Iterator):
+            raise InputError(f"On a cluster {name} is read more than once. Give a list, not an iterator.")
+    ids = header.require(spec.left, "--left"), header.require(spec.right, "--right")
+    if ids[0] == ids[1]:
+        raise InputError(f"--left and --right both name the column {quoted(ids[0])}.")
+    weight = header.find("weight") if spec.weight is None else header.require(spec.weight, "--weight")
+    tables = [side_table(spec, side) for side in SIDES]
+    groups = [
+        header.require(rule.group, rule._name("group"))
+        for rule in spec.rules
+        if header.find(rule.group) or not any(table and table.find(rule.group) for table in tables)
+    ]
+    loads: list[tuple[int, str]] = []
+    stand_ins: dict[str, Any] = {}
+    for side, table in enumerate(tables):
+        for key in (f"{SIDES[side]}_{kind}" for kind in _LOADS):
+            if _names_column(load := getattr(spec, key)):
+                stand_ins |= {f"{SIDES[side]}_{kind}": int(kind == "capacity") for kind in _LOADS}
+                option = f"--{key.replace('_', '-')}"
+                if table is None or (header.find(load) and not table.find(load)):
+                    loads.append((side, header.require(load, option)))
+                else:
+                    table.require(load, option)
+    _try_numbers(spec, stand_ins)
+    return Columns(ids, weight, tuple(dict.fromkeys(groups)), tuple(loads))
+
+
+def side_table(spec: Spec, side: str) -> Table | None:
+    data = getattr(spec, f"{side}_table")
+    return None if data is None else as_table(data, f"the {side} table")
+
+
+def _names_column(load: object) -> bool:
+    return isinstance(load, str) and not load.strip().lstrip("+-").replace(".", "", 1).isdigit()
+
+
+def _try_numbers(spec: Spec, stand_ins: dict[str, Any]) -> None:
+    """A mistyped size or capacity shows on one made-up pair as well as after an hour's scan."""
+    loads = {f"{side}_{kind}": getattr(spec, f"{side}_{kind}") for side in SIDES for kind in _LOADS}
+    if all(isinstance(load, int | float | str) for load in loads.values()):
+        bare: dict[str, Any] = dict.fromkeys(("weight", "left_table", "right_table", "lock", "forbid"))
+        trial = replace(spec, left="left", right="right", rules=(), **bare, **stand_ins)
+        build({"left": ["every id"], "right": ["every id"]}, trial)
