@@ -35,7 +35,12 @@ def open_model(instance: Instance, degree: tuple[Counts, ...], seed: int) -> tup
     largest = int(min(room[0].sum(), room[1].sum()))
     if isinstance(instance.size, int):
         largest = min(largest, instance.size)
-    model = replace(model, capacity=capacity, max_size=largest)
+    # A size that takes every place of a side is far easier to price as that side's minimums.
+    minimum = model.minimum.copy()
+    for nodes, own in zip((model.left_nodes, model.right_nodes), room, strict=True):
+        if own.sum() == model.min_size:
+            minimum[nodes] = np.maximum(minimum[nodes], own)
+    model = replace(model, capacity=capacity, minimum=minimum, max_size=largest)
     tallies = compile_tallies(model)
     high = tallies.high.copy()
     limits = [limit for quota in model.quotas for limit in quota.limits]
@@ -74,9 +79,7 @@ class Ceiling:
         nodes = model.left_nodes, model.right_nodes
         self._limits = [(model.minimum[own], model.capacity[own]) for own in nodes]
 
-    def bounds(
-        self, prices: Prices, core: Pairs, instance: Instance, findings: Findings, quantum: float
-    ) -> Bounds:
+    def bounds(self, prices: Prices, core: Pairs, instance: Instance, findings: Findings) -> Bounds:
         """`findings` come from a scan against `prices` that left out `core`."""
         if not self.sizes.size:
             return Bounds(-math.inf, -math.inf)
@@ -90,7 +93,9 @@ class Ceiling:
             others = _sum(shared, *self._rent(1 - side, prices.ids[1 - side]).tolist())
             charged = partial(self._charged, side, price, codes, reduced, instance.locked)
             plain = charged(np.zeros(price.size))
-            surplus = np.where(findings.surplus[side] < _EXACT_SUMS, findings.surplus[side] * quantum, np.inf)
+            surplus = np.where(
+                findings.surplus[side] < _EXACT_SUMS, findings.surplus[side] * findings.quantum, np.inf
+            )
             highest = best.copy()
             np.maximum.at(highest, codes, reduced)
             # Once an id's price has risen by its best outside reduced weight, none of those is left.

@@ -25,11 +25,11 @@ def require_dask() -> None:
 def connected(scheduler: Any) -> Iterator[Any]:
     """A client for an address, "local", a client, or None for the current one. Closes what it opened."""
     require_dask()
-    from distributed import Client, default_client
+    from distributed import Client
 
     if scheduler is None:
         try:
-            scheduler = default_client()
+            scheduler = Client.current()
         except ValueError:
             raise InputError(
                 'There is no Dask client. Start one, or pass scheduler="local" or an address.'

@@ -1,7 +1,7 @@
 """The one-machine engine at work on a core: its prices, and its best matching."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -57,7 +57,10 @@ def price_core(
     instance: Instance, degree: tuple[Counts, ...], sign: float, accuracy: float, seed: int, clock: Clock
 ) -> Pricing:
     """For a core with no answer, the prices run off in a way that favours the pairs it lacks."""
-    model, tallies = open_model(instance, degree, seed)
+    if not sign:
+        instance = replace(instance, weight=np.ones(instance.weight.size), minimize=False)
+    bonus = _bonus(instance, sign)
+    model, tallies = open_model(replace(instance, weight=instance.weight + sign * bonus), degree, seed)
     price, bound, relaxation = np.zeros(tallies.low.size), -math.inf, None
     if model.weight.size:
         search = Search(model, 0.0, clock)
@@ -75,15 +78,24 @@ def price_core(
     for rule, own, positions in group_tallies(model, tallies):
         groups[rule][own] = price[positions]
     ids = price[model.left_nodes], price[model.right_nodes]
-    return Pricing(Prices(ids, groups, float(price[tallies.size]), sign), bound, relaxation)
+    prices = Prices(ids, groups, float(price[tallies.size]) - bonus, sign)
+    return Pricing(prices, bound - bonus * model.min_size, None if bonus else relaxation)
+
+
+def _bonus(instance: Instance, sign: float) -> float:
+    """At a fixed size a bonus on every pair changes no answer, and pricing starts better if some gain."""
+    if not isinstance(instance.size, int):
+        return 0.0
+    rank = min(2 * instance.size, instance.weight.size - 1)
+    return max(float(np.partition(-sign * instance.weight, rank)[rank]), 0.0)
 
 
 def solve_core(
-    instance: Instance, settings: Settings, clock: Clock, start: Relaxation | None, incumbent: Mask
+    instance: Instance, settings: Settings, clock: Clock, start: Relaxation | None, incumbent: Mask | None
 ) -> Result:
     """The status and the bound are the core's alone."""
     search = Search(compile_model(instance, settings.seed), settings.gap, clock, persist=False)
     search.start = start
-    if incumbent.any():
+    if incumbent is not None:
         search.offer(incumbent[search.model.pairs])
     return finish_search(instance, settings, search)

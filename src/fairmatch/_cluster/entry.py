@@ -19,6 +19,7 @@ from .._solvers.clock import Clock
 from .._words import counted, quoted
 from .census import Census, Columns
 from .connection import connected, require_dask
+from .core import Core
 from .outline import Outline, draw_outline
 from .picking import positions_in
 from .rounds import Rounds
@@ -57,7 +58,7 @@ def solve_by_scans(scanner: Scanner, columns: Columns, spec: Spec, settings: Set
     except Stopped:
         return _unread(settings, clock)
     outline = draw_outline(source, spec, columns, survey)
-    rounds = Rounds(scanner, outline, spec, settings)
+    rounds = Rounds(Core(scanner, outline, settings.seed), outline, spec, settings, clock)
     try:
         rounds.run()
         if rounds.best is None and survey.height <= FITS and not clock.stopped:
@@ -106,13 +107,13 @@ def _unread(settings: Settings, clock: Clock) -> Result:
 
 def _conclude(scanner: Scanner, outline: Outline, rounds: Rounds, settings: Settings) -> Result:
     clock, best = scanner.clock, rounds.best
-    core = rounds.core.take(np.argsort(rounds.core.rows.places))
+    core = rounds.core.pairs.take(np.argsort(rounds.core.pairs.rows.places))
     table = excerpt(scanner.source, core.rows, outline.survey.heights)
     instance = replace(outline.instance(core), table=table, rows=table.positions)
     notices = [*instance.notices, *rounds.notices]
-    if rounds.repeats:
+    if rounds.core.repeats:
         notices.append(
-            f"{table.origin.name}: at least {counted(rounds.repeats, 'repeated row')} counted once."
+            f"{table.origin.name}: at least {counted(rounds.core.repeats, 'repeated row')} counted once."
         )
         if any("proportional" in rule.stated and rule.pool.kind == "rows" for rule in instance.rules):
             notices.append("The pool of rows behind the proportional shares includes the repeated rows.")
@@ -150,7 +151,7 @@ def _obstacle(outline: Outline, rounds: Rounds) -> str:
         if any(limit.binds for limit in rule.limits):
             for clause in share_sums(rule):
                 return sentence(clause)
-    for side, degree in zip(outline.template.sides, rounds.degree or (), strict=False):
+    for side, degree in zip(outline.template.sides, rounds.core.degree, strict=True):
         for at in np.flatnonzero(side.minimum > degree)[:1].tolist():
             return (
                 f"The {side.name} id {quoted(side.ids[at])} needs {counted(side.minimum[at], 'pair')} "

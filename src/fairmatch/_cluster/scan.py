@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from .._arrays import Counts, Floats, Mask
+from .._arrays import Codes, Counts, Floats, Mask
 from .pairs import Codebook, Pairs
 from .picking import Hashes, positions_in, scramble, winners
 from .prices import Prices
@@ -23,7 +24,7 @@ class Slots:
     start: Counts  # by id
     count: Counts
 
-    def of(self, ids: Counts, hashes: Hashes) -> Counts:
+    def of(self, ids: Codes, hashes: Hashes) -> Counts:
         return self.start[ids] + ((hashes >> np.uint64(32)).view(np.int64) * self.count[ids] >> 32)
 
 
@@ -35,6 +36,7 @@ class Findings:
     degree: tuple[Counts, ...]
     best: tuple[Floats, ...]  # the highest reduced weight outside the core
     surplus: tuple[Floats, ...]  # the positive reduced weights outside the core, in whole quanta
+    quantum: float
     height: int
     in_core: int  # more rows than the core has, if some of its pairs are repeated
     clash: tuple[int, int] | None  # a row's place, and the pair of the core that it contradicts
@@ -73,7 +75,8 @@ class Scan:
         reduced[inside] = reduced[~usable] = -np.inf
         gaining = np.flatnonzero(reduced > 0)
         quanta = np.floor(reduced[gaining] / self.quantum) + 1
-        degree, best, surplus = [], [], []
+        degree, best = [], []
+        surplus: list[Any] = []
         for codes, has_room in zip(pairs.ends, self.has_room, strict=True):
             degree.append(np.bincount(codes[usable], minlength=has_room.size))
             best.append(np.full(has_room.size, -np.inf))
@@ -84,6 +87,7 @@ class Scan:
             tuple(degree),
             tuple(best),
             tuple(surplus),
+            self.quantum,
             len(pairs),
             inside.size,
             min(clashes, default=None),
@@ -97,6 +101,7 @@ class Scan:
             tuple(np.sum([one.degree[side] for one in found], axis=0) for side in (0, 1)),
             tuple(np.max([one.best[side] for one in found], axis=0) for side in (0, 1)),
             tuple(np.sum([one.surplus[side] for one in found], axis=0) for side in (0, 1)),
+            self.quantum,
             sum(one.height for one in found),
             sum(one.in_core for one in found),
             min((one.clash for one in found if one.clash is not None), default=None),

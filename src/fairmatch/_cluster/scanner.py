@@ -1,5 +1,6 @@
 """Run a pass over the table on the cluster."""
 
+import threading
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -70,12 +71,12 @@ class Scanner:
         return threads
 
     def _await(self, future: Any) -> Any:
+        """Polling `result` with a timeout would cut off every large transfer."""
+        done = threading.Event()
+        future.add_done_callback(lambda _: done.set())
         while not self.clock.stopped:
-            try:
-                return future.result(timeout=_POLL_SECONDS)
-            except TimeoutError:
-                if future.status == "error":
-                    future.result()
+            if done.wait(_POLL_SECONDS):
+                return future.result()
         raise Stopped
 
 

@@ -125,7 +125,8 @@ def find_files(name: str) -> tuple[list[File], list[str]]:
     while not root.is_dir() and root != root.parent:
         root = root.parent
     matches = [pattern] if os.path.isdir(pattern) else glob.glob(pattern, recursive=True)
-    paths, strays = set(), set()
+    paths: set[Path] = set()
+    strays: set[Path] = set()
     for match in map(Path, matches):
         for path in _visible_files(match) if match.is_dir() else [match]:
             (paths if path == match or path.suffix.lower() in _ENDINGS else strays).add(path)
