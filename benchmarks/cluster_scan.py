@@ -129,14 +129,14 @@ def main() -> int:
     parser.add_argument("--pairs", type=float, default=1e8)
     parser.add_argument("--ids", type=float, default=1e5, help="on each side")
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--folder", help="where to put the files for the time being: 1.3 GB for 10^8 pairs")
+    parser.add_argument("--folder", help="where to put the files for the time being: 1.5 GB for 10^8 pairs")
     options = parser.parse_args()
     print("| Pairs | Workers | Scans | Mean scan | Whole run | Last core | Gap | Driver | Largest worker |")
     print("|---:|---:|---:|---:|---:|---:|---:|---:|---:|")
     runs = []
     with tempfile.TemporaryDirectory(dir=options.folder) as folder:
         apart(write_pairs, Path(folder), int(options.pairs), int(options.ids), options.seed)
-        for files, workers in ((FILES // 4, 2), (FILES // 2, 2), (FILES, 2), (FILES, 1)):
+        for files, workers in ((FILES, 2), (FILES // 2, 2), (FILES // 4, 2), (FILES // 4, 1)):
             runs.append(run := apart(measure, Path(folder), files, workers))
             print(
                 f"| {run.pairs:,} | {workers} | {run.scans} | {run.scan_seconds:.1f} s | {run.seconds:.0f} s "
@@ -144,17 +144,17 @@ def main() -> int:
                 f"| {run.worker_gigabytes:.2f} GB |",
                 flush=True,
             )
-    quarter, _, two, one = runs
+    full, _, two, one = runs
     print(
-        f"\nFour times the pairs take {two.scan_seconds / quarter.scan_seconds:.1f} times as long to scan. "
+        f"\nFour times the pairs take {full.scan_seconds / two.scan_seconds:.1f} times as long to scan. "
         f"Two workers scan {one.scan_seconds / two.scan_seconds:.1f} times as fast as one."
     )
     targets = {
-        f"a gap of at most {GAP}": two.gap <= GAP,
-        f"at most {MOST_SCANS} scans": two.scans <= MOST_SCANS,
-        f"under {MOST_GIGABYTES} GB a process": max(two.driver_gigabytes, two.worker_gigabytes)
+        f"a gap of at most {GAP}": full.gap <= GAP,
+        f"at most {MOST_SCANS} scans": full.scans <= MOST_SCANS,
+        f"under {MOST_GIGABYTES} GB a process": max(full.driver_gigabytes, full.worker_gigabytes)
         < MOST_GIGABYTES,
-        "scans in linear time": two.scan_seconds <= 1.25 * 4 * quarter.scan_seconds,
+        "scans in linear time": full.scan_seconds <= 1.25 * 4 * two.scan_seconds,
         "one answer for any number of workers": (one.gap, one.core) == (two.gap, two.core),
     }
     missed = [target for target, met in targets.items() if not met]

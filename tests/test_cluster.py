@@ -6,7 +6,6 @@ import socket
 import subprocess
 import sys
 import time
-
 from pathlib import Path
 
 import polars as pl

@@ -2,6 +2,7 @@
 
 import logging
 import os
+import signal
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -10,6 +11,12 @@ from .._errors import InputError
 from .._words import quoted
 
 _CONNECT_SECONDS = 5
+# By Dask's default, glibc returns every freed array to the system, and a scan then waits on page faults.
+_WORKER_ENVIRONMENT = {
+    "MALLOC_TRIM_THRESHOLD_": 2**28,
+    "MALLOC_MMAP_THRESHOLD_": 2**25,
+    "POLARS_MAX_THREADS": 1,
+}
 
 
 def require_dask() -> None:
@@ -51,10 +58,40 @@ def connected(scheduler: Any) -> Iterator[Any]:
 @contextmanager
 def local_cluster(workers: int | None = None, memory_limit: str = "auto") -> Iterator[Any]:
     """Worker processes of one thread each, by default one for each core, that only this machine can reach."""
-    from distributed import Client, LocalCluster
+    from distributed import Client
+
+    with (
+        _worker_environment(),
+        _start(workers, memory_limit) as cluster,
+        Client(cluster, set_as_default=False) as client,
+    ):
+        client.register_worker_callbacks(_leave_ctrl_c_to_the_driver)
+        yield client
+
+
+@contextmanager
+def _worker_environment() -> Iterator[None]:
+    """Dask hands these to workers through this process's own environment, and would leave them there."""
+    import dask
+
+    key = "distributed.nanny.pre-spawn-environ"
+    wanted = dask.config.get(key) | _WORKER_ENVIRONMENT
+    before = {name: os.environ.get(name) for name in wanted}
+    try:
+        with dask.config.set({key: wanted}):
+            yield
+    finally:
+        for name, value in before.items():
+            os.environ.pop(name, None)
+            if value is not None:
+                os.environ[name] = value
+
+
+def _start(workers: int | None, memory_limit: str) -> Any:
+    from distributed import LocalCluster
 
     try:
-        cluster = LocalCluster(
+        return LocalCluster(
             n_workers=workers,
             threads_per_worker=1,
             memory_limit=memory_limit,
@@ -63,15 +100,16 @@ def local_cluster(workers: int | None = None, memory_limit: str = "auto") -> Ite
             # Even with no dashboard the scheduler answers health checks, by default on a fixed port.
             scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
             silence_logs=logging.CRITICAL,
-            env={"POLARS_MAX_THREADS": os.environ.get("POLARS_MAX_THREADS", "1")},
         )
     except (OSError, RuntimeError) as failure:
         raise InputError(
             f"The local cluster did not start: {failure} A script must start it "
             'under `if __name__ == "__main__":`, since each worker imports the script.'
         ) from failure
-    with cluster, Client(cluster, set_as_default=False) as client:
-        yield client
+
+
+def _leave_ctrl_c_to_the_driver() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
 def _reach(address: str) -> Any:

@@ -15,8 +15,8 @@ from .scanner import Scanner, Stopped
 from .sources import name_place
 
 _SLOTS_FOR_A_PLACE = 3
-_KEPT_FOR_A_SLOT = 3
-_NEVER_PRUNED = 50_000
+_KEPT_FOR_A_SLOT = 1.5
+_NEVER_PRUNED = 30_000
 _QUANTUM = 2.0**-30  # of a typical weight
 
 
@@ -71,7 +71,7 @@ class Core:
 
     def prune(self, prices: Prices, matching: Counts) -> None:
         """Drop the least promising pairs of a large core. A matching has all the locked ones."""
-        most = max(_KEPT_FOR_A_SLOT * sum(int(slots.count.sum()) for slots in self._slots()), _NEVER_PRUNED)
+        most = max(int(_KEPT_FOR_A_SLOT * sum(slots.count.sum() for slots in self._slots())), _NEVER_PRUNED)
         if len(self.pairs) > most:
             kept = self.among(matching) | self.among(self._outline.witnesses.keys)
             order = np.lexsort((scramble(self.pairs.keys, self._salt), -prices.reduced(self.pairs)))

@@ -27,7 +27,7 @@ class Prices:
         reduced += ROUNDING * np.abs(reduced)
         reduced -= self.size - ROUNDING * abs(self.size)
         for prices, codes in zip(self._shaded, (*pairs.ends, *pairs.groups), strict=True):
-            reduced -= prices[codes]
+            reduced -= prices.take(codes)
         return reduced
 
     @cached_property

@@ -23,6 +23,7 @@ from .prices import Prices
 _MOST_ROUNDS = 40
 _MOST_IDLE_ROUNDS = 2
 _MOST_EMPTY_ROUNDS = 15
+_NEAR_MISS = 0.02  # of the matching's mean weight
 _ROUGH_GAP = 1e-4  # no core is solved more closely while the table still has much to add
 
 
@@ -68,7 +69,7 @@ class Rounds:
         ceiling = Ceiling(replace(self._outline.instance(core.pairs), size=size), core.degree, seed)
         least, bound = self._plain_range(ceiling.sizes, sign)
         self._record(bound, counting)
-        idle = 0
+        idle, pruned_at = 0, math.inf
         for turn in range(1, _MOST_ROUNDS + 1):
             if bound == -math.inf or self._clock.stopped:
                 return
@@ -90,8 +91,9 @@ class Rounds:
                 return
 
             # A pair that would lose more than the whole gap is of no use; most lose interest far sooner.
-            slack = bound - value
-            floor = -slack if idle or self.best is None else -4 * slack / self.best.keys.size
+            floor = value - bound
+            if self.best is not None and not idle:
+                floor = max(4 * floor, -_NEAR_MISS * abs(value)) / self.best.keys.size
             findings = core.scan(pricing.prices, floor, floor if self.best is None else 0.0)
             proven = ceiling.bounds(pricing.prices, core.pairs, instance, findings)
             # A matching either lies in the core, which has a bound of its own, or uses a pair outside.
@@ -110,9 +112,12 @@ class Rounds:
                 idle += slack <= 2 * aim * abs(bound) or (lead <= slack / 10 and before - bound <= slack / 2)
             if idle > _MOST_IDLE_ROUNDS or turn >= (_MOST_ROUNDS if self.best else _MOST_EMPTY_ROUNDS):
                 return
-            if self.best is not None and not idle:
+            # Dropped pairs can come back for ever, so pruning must be earned by a much smaller gap.
+            if self.best is not None and not idle and slack < 0.7 * pruned_at:
+                pruned_at = slack
                 core.prune(pricing.prices, self.best.keys)
             core.admit(findings.candidates)
+            del instance, pricing, findings  # or they would double the driver's peak memory
 
     def _solve(self, instance: Instance, gap: float, start: Relaxation | None) -> float:
         """Keep the core's answer if it is the best so far, and return the core's bound."""

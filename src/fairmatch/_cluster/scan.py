@@ -25,7 +25,11 @@ class Slots:
     count: Counts
 
     def of(self, ids: Codes, hashes: Hashes) -> Counts:
-        return self.start[ids] + ((hashes >> np.uint64(32)).view(np.int64) * self.count[ids] >> 32)
+        slots = (hashes >> np.uint64(32)).view(np.int64)
+        slots *= self.count.take(ids)
+        slots >>= 32
+        slots += self.start.take(ids)
+        return slots
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,10 +119,15 @@ class Scan:
         kept = np.zeros(len(pairs), np.bool_)
         kept[locked] = True
         for floor, by_gain in ((self.floor, True), (self.sample_floor, False)):
-            rows = np.flatnonzero((reduced > floor) & ~np.isin(np.arange(len(pairs)), locked, kind="table"))
-            ranks = (reduced[rows],) * by_gain + (scramble(hashes[rows], 1), -pairs.rows.places[rows])
+            wanted = reduced > floor
+            wanted[locked] = False
+            rows = np.flatnonzero(wanted)
+            chance = hashes[rows]
+            # The slot takes the high half of the hash, and the draw the low half first.
+            draw = chance << np.uint64(32) | chance >> np.uint64(32)
+            ranks = (*([reduced[rows]] if by_gain else []), draw, -pairs.rows.places[rows])
             for codes, slots in zip(pairs.ends, self.slots, strict=True):
-                own = slots.of(codes[rows], hashes[rows]) if by_gain else codes[rows]
+                own = slots.of(codes[rows], chance) if by_gain else codes[rows]
                 kept[rows[winners(own, *ranks)]] = True
         return pairs.take(np.flatnonzero(kept))
 
