@@ -66,6 +66,13 @@ class Draft:
         return chosen
 
     @property
+    def mended_value(self) -> float:
+        """The weight once the overall limits are met, if that costs no more than their prices."""
+        overall = slice(self._tallies.overall, -1)
+        owed = np.maximum(self._price[overall] * self._outside(overall), 0).sum()
+        return float(self._model.weight.compress(self.chosen).sum() - owed)
+
+    @property
     def counts(self) -> Floats:
         return self._tally[:, COUNT]
 
@@ -116,14 +123,12 @@ class Draft:
             kernels.toggle_all(np.flatnonzero(stuck), graph.member, self._tally, graph.chosen)
             self.work += stuck.size
 
-    def balance(self, fine: float, reach: int, budget: int) -> None:
+    def balance(self, fine: float, node_fine: float, reach: int, budget: int) -> None:
         """Look for moves that are worth their cost when a pair beyond an overall limit costs `fine`."""
         searches = max(budget // (reach * 8), 4)
         starts = np.concatenate([self._cheap_ends(searches, fine), self._helpful_pairs(searches // 2, fine)])
         slack = 3 * fine + 0.02 * self._typical
-        self._improve(
-            starts, min(reach, len(self._tree.shift)), self.node_fine, fine, slack, self.work + budget
-        )
+        self._improve(starts, min(reach, len(self._tree.shift)), node_fine, fine, slack, self.work + budget)
 
     def _cheap_ends(self, wanted: int, fine: float) -> Counts:
         nodes = self._tallies.nodes
@@ -137,16 +142,17 @@ class Draft:
         return 4 * fine + 0.05 * self._typical
 
     def _helpful_pairs(self, wanted: int, fine: float) -> Counts:
-        """Ends of the pairs whose toggling would mend a group's overall limit."""
+        """Ends of the pairs whose toggling would mend a group's overall limit, or gain weight."""
         graph, tallies = self._graph, self._tallies
         outside = np.zeros(len(self._tally))
         outside[tallies.overall : -2] = np.sign(self._outside(slice(tallies.overall, -2)))
         sample = self._rng.integers(
-            max(graph.chosen.size, 1), size=min(64 * wanted, 2 * graph.chosen.size, 100_000)
+            max(graph.chosen.size, 1), size=min(32 * wanted, graph.chosen.size, 100_000)
         )
         signs = np.where(graph.chosen[sample], -1, 1)
         helps = signs * outside[graph.member[sample, tallies.local_columns :]].sum(axis=1) < 0
-        picked = self._cheapest(np.where(helps, -signs * graph.reduced[sample], np.inf), wanted, fine)
+        costs = -signs * graph.reduced[sample]
+        picked = self._cheapest(np.where(helps | (costs < -4 * self._noise), costs, np.inf), wanted, fine)
         ends = graph.member[sample[picked], self._rng.integers(2, size=picked.size)]
         return np.column_stack([ends, signs[picked]])
 

@@ -117,10 +117,14 @@ class Epoch:
         """Pock and Chambolle's diagonal steps, which converge without an estimate of any norm."""
         limits = self._limits
         degree = self._add_up(np.ones(self._weight.size, np.float32))
+        # A limit that the core cannot reach yet must not fling its price away.
+        degree = np.maximum(degree, limits.low)
         part, whole = limits.ties.T
         inside, outside = np.abs(limits.slope[:, 0] + limits.slope[:, 1]), np.abs(limits.slope[:, 1])
         effort = limits.effort[part]
-        row_step = effort / np.maximum(inside * degree[part] + outside * (degree[whole] - degree[part]), 1)
+        row_step = effort / np.maximum(
+            inside * degree[part] + outside * (degree[whole] - degree[part]).clip(0), 1
+        )
         load = limits.effort.copy()
         np.add.at(load, part, effort * (inside - outside))
         np.add.at(load, whole, effort * outside)

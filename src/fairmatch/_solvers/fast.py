@@ -26,7 +26,8 @@ def fast_path(search: Search) -> None:
     if (tallies.low > tallies.high).any() or not any_possible(tallies):
         return search.prove(-np.inf)
     rng = np.random.default_rng(search.model.seed)
-    accuracy = min(max(search.wanted_gap, 1e-6), 3e-3)
+    # Rough prices make rounding dear, so a loose gap relaxes the pricing only in part.
+    accuracy = min(max(search.wanted_gap, 1e-6), max(search.wanted_gap * 1e-4, 1e-12) ** 0.5, 3e-3)
     with announcing_compilation(search.clock):
         if search.start is not None and search.start.fits(tallies):
             search.start = search.start.under(search.model, tallies)
@@ -87,6 +88,8 @@ def _refine(
     """Branch on the size. Each size's prices lower the ceilings of all the others too."""
     model, tallies = search.model, search.tallies
     work = converge(search, whole, accuracy / 4, budget / 3)
+    if not search.finished and search.best is not None and search.gap < 4 * search.wanted_gap:
+        work += round_and_offer(search, whole, rng, 1)
     if search.finished:
         return
     ceilings = Ceilings(tallies) if tallies.has_overall_shares else None
@@ -120,7 +123,7 @@ def _promising_size(
     enough = search.value + search.wanted_gap * abs(search.bound)
     unsettled = (bounds > enough) | (bounds == bounds.max())
     sizes = ceilings.sizes[unsettled]
-    promise = bounds[unsettled] - typical * (sizes - centre) ** 2 / max(centre, 1)
+    promise = bounds[unsettled] - 4 * typical * (sizes - centre) ** 2 / max(centre, 1)
     for size, times in visits.items():
         promise[sizes == size] -= times * min(search.bound - search.value, typical) / 3
     return int(sizes[promise.argmax()])

@@ -6,6 +6,7 @@ from .search import Search
 # Up to this many pairs HiGHS is about as quick as loading the kernels, and needs no compilation.
 SMALL = 1000
 _MOST_PAIRS_TO_POLISH = 30_000
+_MOST_PAIRS_TO_POLISH_CYCLES = 3000
 _NODES = 100
 _NODES_TIMES_PAIRS_WHILE_EMPTY = 20_000_000
 
@@ -20,7 +21,7 @@ def auto(search: Search) -> None:
     if search.best is None and search.persist:
         branch_and_bound(search, _NODES, while_empty=_NODES + _NODES_TIMES_PAIRS_WHILE_EMPTY // pairs)
     elif pairs > SMALL and _worth_branching(search):
-        branch_and_bound(search, _NODES)
+        branch_and_bound(search, max(_NODES * SMALL // max(undecided_pairs(search), SMALL), 1))
 
 
 def exact(search: Search) -> None:
@@ -46,5 +47,6 @@ def _worth_branching(search: Search) -> bool:
     if search.best is None or undecided <= SMALL:
         return True
     model = search.model
-    knotty = model.lefts is None or any(quota.nodes is not None for quota in model.quotas)
+    knotty = any(quota.nodes is not None for quota in model.quotas)
+    knotty |= model.lefts is None and undecided <= _MOST_PAIRS_TO_POLISH_CYCLES
     return search.wanted_gap == 0 or (knotty and search.gap > 10 * search.wanted_gap)

@@ -295,8 +295,8 @@ def _search(
                 ending += _rule_cost(member, books, other, -1, pair, sign)
             if reached + ending < best:
                 best, best_node, best_pair, best_top = reached + ending, node, pair, root
-                # Among ties the fines could lead on for ever. An end that costs nothing will do.
-                if slack == 0 and ending <= books.overall_fine:
+                # Among ties the fines could lead on for ever. An end that is reached for nothing will do.
+                if slack == 0 and max(ending, reached - cost) <= 2 * books.overall_fine + 4 * books.toll:
                     reach = min(reach, 2 * slot + 8)
             if reached < best + horizon and (stamp != seen or reached + books.toll < tree.cost[index(other)]):
                 label[other, STAMP], label[other, PARENT], label[other, VIA] = seen, node, pair

@@ -47,20 +47,36 @@ class Relaxation:
         self._balance = 2 * self.typical  # the prices' step over the pairs'
         self._own = np.maximum(heaviest, 0) / 2
         self.row_price = np.zeros(len(tallies.rows))
-        self._begin(model, tallies, np.abs(heaviest) / 5)
+        self._came_from: tuple[Floats, Floats, Floats] | None = None  # change of shares, earlier prices
+        # Every node's best pair is in the first core, even where all weights are costs.
+        self._begin(model, tallies, np.where(heaviest > 0, heaviest / 5, -1.2 * heaviest))
 
     def under(self, model: Model, tallies: Tallies) -> "Relaxation":
         """A warm start for the same pairs and tallies with other limits."""
         other = copy.copy(self)
-        other._balance = max(self._balance, 0.3 * self.typical)
+        other._balance = max(self._balance, 0.1 * self.typical)
         # Rows that are kept keep their prices; the others hand theirs to their tallies.
         kept = min(len(tallies.rows), len(self.row_price))
         if not np.array_equal(tallies.rows[:kept, :2], self.tallies.rows[:kept, :2]):
             kept = 0
         other._own = self._limits.tally_prices(self._own, np.append(np.zeros(kept), self.row_price[kept:]))
         other.row_price = np.append(self.row_price[:kept], np.zeros(len(tallies.rows) - kept))
+        other._came_from = None
+        if kept == len(tallies.rows) == len(self.row_price):
+            other._keep_going(self, tallies)
         other._begin(model, tallies, np.full(self._own.size, 0.02 * self.typical))
         return other
+
+    def _keep_going(self, last: "Relaxation", tallies: Tallies) -> None:
+        """When the shares move on as they did last time, guess that the prices do too."""
+        change = tallies.rows[:, 3] / np.abs(tallies.rows[:, 2]) - last._limits.slope[:, 1]
+        self._came_from = change, last._own, last.row_price
+        if last._came_from is not None and last._came_from[0].any():
+            earlier, own, row_price = last._came_from
+            along = np.clip((change * earlier).sum() / np.square(earlier).sum(), -1, 1.5)
+            self._own = last._own + along * (last._own - own)
+            self._own = np.where(tallies.low > 0, self._own, np.maximum(self._own, 0))
+            self.row_price = np.maximum(last.row_price + along * (last.row_price - row_price), 0)
 
     def fits(self, tallies: Tallies) -> bool:
         """Whether this can be a warm start for `tallies`."""
@@ -102,13 +118,20 @@ class Relaxation:
         noise = epoch.noise if math.isfinite(epoch.noise) else self.typical
         hope[: tallies.nodes] += np.minimum(np.abs(hope[: tallies.nodes]), 3 * noise) / 2
         hope[tallies.size] += 1.5 * noise
+        before = self.latest.bound
         self._rescan(hope)
 
         # Steps go best in proportion to how far each side has to travel. But long price steps cause
         # jitter, which looks like travel, so they must be earned by a better bound.
-        most = 16 if self.latest is self.best else 1
+        recovering = self.latest.bound < before and not self._astray
+        most = 16 if self.latest is self.best else 2 if recovering else 0.7
         self._balance *= math.sqrt(min(max(epoch.travel / self._balance, 1 / 16), most))
         self._balance = min(max(self._balance, 1e-9 * self.typical), 1e9)
+
+    @property
+    def _astray(self) -> bool:
+        """Whether the prices have overshot, as they do when the core lacks pairs that would stop them."""
+        return self.latest.bound - self.best.bound > 0.2 * max(abs(self.best.bound), abs(self.value))
 
     def _begin(self, model: Model, tallies: Tallies, hope: Floats) -> None:
         self.model, self.tallies = model, tallies
@@ -130,6 +153,8 @@ class Relaxation:
         prices[-1] = 0
         wanted = np.empty(model.weight.size, np.bool_)
         self._certify(*kernels.scan(self.tallies.member, model.weight, model.locked, prices, wanted))
+        if self._astray:
+            wanted[self.core] = True
         x = np.zeros(wanted.size, np.float32)
         x[self.core] = self.x
         self.core = np.flatnonzero(wanted | (x > 0))

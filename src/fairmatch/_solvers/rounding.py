@@ -32,8 +32,11 @@ def round_and_offer(search: Search, relaxation: Relaxation, rng: np.random.Gener
     breadth = math.inf if effort and search.best is None else 1.5 * 2 ** min(effort, 2)
     draft = Draft(relaxation, _target(relaxation, relaxation.totals(), 0.0), breadth, rng, search.clock)
     stage = _STAGE_WORK + search.model.weight.size
-    if _settle_nodes(search, draft, relaxation, draft.work + 100 * stage):
-        _climb(search, draft, relaxation, _FIRST_FINE, stage)
+    if _settle_nodes(search, draft, relaxation, _STEERING_FINE * relaxation.typical, 100 * stage):
+        # Where the wanted gap leaves weight to spare, there is no need to look for the very cheapest mends.
+        spare = draft.mended_value - search.bound + search.wanted_gap * abs(search.bound)
+        affordable = min(spare / (4 + 4 * draft.overall_excess) / relaxation.typical, _FINE_TO_STOP)
+        _climb(search, draft, relaxation, _FIRST_FINE if effort else max(_FIRST_FINE, affordable), stage)
         if effort and not draft.overall_excess:
             _climb(search, draft, relaxation, _FINE_TO_CLIMB_AGAIN, stage)
         if draft.overall_excess and not search.finished:
@@ -53,10 +56,9 @@ def _target(relaxation: Relaxation, counts: Counts | Floats, fine: float) -> Tal
     )
 
 
-def _settle_nodes(search: Search, draft: Draft, relaxation: Relaxation, work_limit: int) -> bool:
+def _settle_nodes(search: Search, draft: Draft, relaxation: Relaxation, steering: float, budget: int) -> bool:
     """Fill the places that have a price, and mend each node's limits. Returns whether all of those hold."""
-    steering = _STEERING_FINE * relaxation.typical
-    has_shares = bool((relaxation.tallies.rows[:, 1] < relaxation.tallies.nodes).any())
+    work_limit, has_shares = draft.work + budget, relaxation.tallies.has_local_shares
     fine = _FIRST_FINE * relaxation.typical
     while has_shares and fine < draft.highest_fine and draft.work < work_limit:
         draft.mend_nodes(fine, steering, work_limit)
@@ -90,9 +92,14 @@ def _climb(search: Search, draft: Draft, relaxation: Relaxation, first_fine: flo
         reach = int(_REACH * min(max(2 * fine / typical, 1), 1000) ** 2)
         for _ in range(8):
             excess = draft.overall_excess
-            draft.balance(fine, reach, stage)
+            draft.balance(fine, draft.node_fine, reach, stage)
             if not 0 < draft.overall_excess < 0.9 * excess:
                 break
+        if draft.overall_excess and fine >= typical and relaxation.tallies.has_local_shares:
+            # An id's shares may let its pairs change only two at a time. So break some, and mend them.
+            draft.balance(fine, fine / 16, _REACH, stage)
+            if not _settle_nodes(search, draft, relaxation, fine, 10 * stage):
+                return
         if not draft.overall_excess:
             search.offer(draft.chosen)
             if fine >= _FINE_TO_STOP * typical:

@@ -44,6 +44,10 @@ class Tallies:
     def has_overall_shares(self) -> bool:
         return bool(len(self.rows) and self.rows[-1, 1] == self.size)
 
+    @property
+    def has_local_shares(self) -> bool:
+        return bool(len(self.rows) and self.rows[0, 1] < self.nodes)
+
     def count(self, chosen: Mask) -> Counts:
         members = self.member.take(np.flatnonzero(chosen), axis=0)
         counts = np.bincount(members.ravel(), minlength=self.low.size)
@@ -82,7 +86,12 @@ def compile_tallies(model: Model) -> Tallies:
     size = first_overall + sum(len(quota.limits) for quota in overall)
     low, high = np.zeros((2, size + 2), np.int64)
     low[:nodes], high[:nodes] = model.minimum, model.capacity
-    low[size], high[size] = model.min_size, model.max_size
+    owed = (
+        [(model.minimum.sum() + 1) // 2]
+        if model.lefts is None
+        else map(np.sum, np.split(model.minimum, [model.lefts]))
+    )
+    low[size], high[size] = max(model.min_size, *owed), model.max_size
     columns, owners = [model.first, model.second], [np.arange(nodes)]
     rows = [np.empty((0, 5), np.int64)]
 
