@@ -1,0 +1,129 @@
+"""The fast path on tables too large to enumerate, against independent programs and known optima."""
+
+import cases
+import families
+import numpy as np
+import pytest
+from cliffs import CLIFFS
+from contenders import integer_program, problem_of
+from scipy.optimize import Bounds, LinearConstraint, milp
+
+import fairmatch as fm
+
+
+def best_by_program(case, *, integer):
+    matrix, lower, upper, most = integer_program(case)
+    cost = np.append(-case.weight, np.zeros(most.size - case.weight.size))
+    rows = LinearConstraint(matrix, lower, upper)
+    found = milp(
+        cost, constraints=rows, bounds=Bounds(0, most), integrality=int(integer), options={"mip_rel_gap": 0}
+    )
+    return -cost @ (found.x.round() if integer else found.x)
+
+
+@pytest.mark.parametrize(
+    ("pairs", "gap", "gap_on_many"), [(10**4, 1.5e-3, 1.2e-2), (10**5, 2e-4, 5e-3), (10**6, 1e-4, 1e-3)]
+)
+@pytest.mark.parametrize("family", families.FAMILIES)
+def test_families_are_exactly_fair_within_their_gap(family, pairs, gap, gap_on_many):
+    case = cases.load(family, pairs, seed=7)
+    result = fm.solve(problem_of(case))
+    assert cases.is_fair(case, result.rows)
+    assert result.weight == pytest.approx(case.weight[result.rows].sum(), rel=1e-12)
+    assert result.gap <= (gap_on_many if family == "many" else gap)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [*CLIFFS, "market+size-max", "rides+size-max", "reviews+minimum-3", "reviews+senior-each", "partners"],
+)
+def test_awkward_shapes_and_further_rules(name):
+    case = cases.load(name, 10**5, seed=7)
+    result = fm.solve(problem_of(case))
+    assert cases.is_fair(case, result.rows)
+    assert result.gap <= 1e-3
+
+
+@pytest.mark.parametrize("name", ["market", "ties", "rides", "reviews", "spread", "large_capacities"])
+def test_the_bound_encloses_the_integer_optimum(name):
+    case = cases.load(name, 1500, seed=3)
+    optimum = best_by_program(case, integer=True)
+    result = fm.solve(problem_of(case))
+    assert result.weight * (1 - 1e-9) <= optimum <= result.bound * (1 + 1e-9)
+    assert result.bound <= best_by_program(case, integer=False) * (1 + 1e-4)
+    assert fm.solve(problem_of(case), method="exact", gap=0).weight == pytest.approx(optimum, rel=1e-9)
+
+
+def test_the_largest_size_is_that_of_a_maximum_matching():
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import maximum_bipartite_matching
+
+    case = cases.load("market+size-max", 20_000, seed=3)
+    partners = maximum_bipartite_matching(csr_array((case.weight, (case.left, case.right))))
+    assert fm.solve(problem_of(case)).size == np.count_nonzero(partners >= 0)
+
+
+def test_costs_with_a_few_ruinous_ones_match_the_assignment_algorithm():
+    from scipy.optimize import linear_sum_assignment
+
+    rng = np.random.default_rng(5)
+    for side in (20, 80):
+        costs = np.where(rng.random((side, side)) < 0.3, 1e12, rng.random((side, side)))
+        optimum = costs[linear_sum_assignment(costs)].sum()
+        result = fm.solve(fm.Problem.from_matrix(costs, minimize=True))
+        assert result.bound <= optimum * (1 + 1e-9)
+        assert result.weight <= optimum * (1 + 1e-3)
+
+
+def test_row_order_changes_nothing_at_size():
+    case = cases.load("ties", 20_000, seed=3)
+    order = np.random.default_rng(0).permutation(case.weight.size)
+    shuffled = cases.Case(**{k: v[order] if isinstance(v, np.ndarray) else v for k, v in vars(case).items()})
+    first, second = fm.solve(problem_of(case), seed=5), fm.solve(problem_of(shuffled), seed=5)
+    assert first.to_dict() == second.to_dict()
+    assert first.edges == second.edges
+    assert first.edges != fm.solve(problem_of(case), seed=6).edges
+
+
+def test_no_light_pair_is_left_lying_beside_a_huge_one():
+    ids = np.arange(3000)
+    result = fm.solve(fm.Problem({"left": ids, "right": ids, "weight": np.where(ids == 0, 1e12, 1.0)}))
+    assert result.size == ids.size
+
+
+def test_two_ids_competing_for_one_place_are_found_among_thousands():
+    case = cases.load("reviews", 10**5, seed=3)
+    columns = {
+        "left": [*case.left, 9001, 9002],
+        "right": [*case.right, 9003, 9003],
+        "weight": [*case.weight, 1, 1],
+    }
+    result = fm.solve(fm.Problem(columns, left_minimum=1))
+    assert result.status == "infeasible"
+
+
+WPI_ROWS = [
+    ("", 1900.4395, 1900.4395, 1e-4),
+    ("--group gender --min-share 0.48 --max-share 0.52", 1793.0375, 1793.0375, 1e-4),
+    ("--group major --max-share 0.12", 1654.826, 1654.957, 3e-4),
+    (
+        "--group gender --min-share 0.3 --max-share 0.7 --per right --left-minimum 1",
+        1896.7015,
+        1896.7015,
+        1e-4,
+    ),
+]
+
+
+@pytest.mark.parametrize(("rules", "at_least", "at_most", "tolerance"), WPI_ROWS)
+def test_real_students_and_centres(rules, at_least, at_most, tolerance, wpi, cli):
+    year = wpi / "2019-2020"
+    options = (
+        f"--left student --right centre --weight score --right-table '{year}/project_capacity.csv' "
+        f"--right-capacity Capacity {rules} --json"
+    )
+    solved = cli(f"solve '{year}/pairs.csv' {options} --out out.csv").json
+    assert at_most * (1 - tolerance) <= solved["weight"] <= at_most + 1e-6
+    assert solved["bound"] >= at_least - 1e-6
+    checked = cli(f"check '{year}/pairs.csv' out.csv {options}")
+    assert (checked.code, checked.json["weight"]) == (0, solved["weight"])
