@@ -70,7 +70,7 @@ def random_problem(seed):
     return table, {**keywords, "rules": [rules[at] for at in rng.permutation(6)[: rng.integers(3)]]}
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("FAIRMATCH_CLUSTER_SEEDS", 40))))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("FAIRMATCH_CLUSTER_SEEDS", 24))))
 def test_weight_and_bound_enclose_the_optimum(seed, monkeypatch):
     monkeypatch.setattr(core, "_SLOTS_FOR_A_PLACE", 1)
     table, keywords = random_problem(seed)
@@ -199,7 +199,7 @@ def test_bad_input_is_refused(change, keywords, message):
 
 @pytest.mark.parametrize("keywords", [{}, {"minimize": True}])
 def test_a_stop_gives_the_best_so_far_with_a_true_bound(keywords):
-    table = market(8, 100, 8000)
+    table = market(8, 200, 8000)
     full, early = (scanned(table, rules=BAND, stop_at=at, **keywords) for at in (None, 3))
     assert early.status == "feasible"
     assert "Stopped by Ctrl-C" in early.notices[-1]

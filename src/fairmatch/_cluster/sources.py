@@ -24,7 +24,7 @@ _ENDINGS = (".parquet", ".parq", ".pq")
 _PIECE_ROWS = 2**20
 _PIECE_CELLS = 2**23
 _PIECES_IN_A_TASK = 8
-_TASKS_FOR_A_THREAD = 2
+_TASKS_FOR_A_THREAD = 5  # with 2 or fewer Dask assigns them up front, mostly to the worker that has the job
 
 
 class Job(Protocol[Found]):
