@@ -77,7 +77,7 @@ def test_weight_and_bound_enclose_the_optimum(seed, monkeypatch):
     problem = fm.Problem(table, **keywords)
     exact, result = fm.solve(problem, method="exact", gap=0), scanned(table, **keywords)
     if not exact.ok:
-        assert result.status in ("infeasible", "unknown")
+        assert result.status == "infeasible"
         return
     assert result.ok
     assert not fm.check(problem, result.pairs, gap=1).violations

@@ -20,7 +20,9 @@ from .ceiling import group_tallies, open_model
 from .prices import Prices
 
 _WORK_PER_PAIR = 1000
-_WORK_BASE = 100_000_000
+_WORK_BASE = 50_000_000
+_ATTEMPTS = 3
+_SETTLED_STRAIN = 0.02
 
 
 class QuietClock(Clock):
@@ -68,8 +70,14 @@ def price_core(
 
         def work() -> None:
             with announcing_compilation(clock):
-                search.start = Relaxation(model, tallies)
-                converge(search, search.start, accuracy, _WORK_PER_PAIR * model.weight.size + _WORK_BASE)
+                search.start = latest = Relaxation(model, tallies)
+                for _ in range(_ATTEMPTS):
+                    converge(search, latest, accuracy, _WORK_PER_PAIR * model.weight.size + _WORK_BASE)
+                    search.start = min(search.start, latest, key=lambda one: one.best.bound)
+                    if search.finished or latest.strain < _SETTLED_STRAIN:
+                        break
+                    # Stalled steps pick up again after a restart.
+                    latest = latest.under(model, tallies)
 
         clock.supervise(work)
         if (relaxation := search.start) is not None:
