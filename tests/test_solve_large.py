@@ -54,6 +54,15 @@ def test_the_bound_encloses_the_integer_optimum(name):
     assert fm.solve(problem_of(case), method="exact", gap=0).weight == pytest.approx(optimum, rel=1e-9)
 
 
+def test_thousands_of_groups():
+    case = cases.load("market", 10**5, seed=3)
+    groups = np.random.default_rng(0).integers(4000, size=case.weight.size)
+    pairs = {"left": case.left, "right": case.right, "weight": case.weight, "group": groups}
+    result = fm.solve(fm.Problem(pairs, rules=fm.Rule(max_count=3)))
+    assert np.bincount(groups[result.rows]).max() == 3
+    assert result.gap <= 0.02
+
+
 def test_the_largest_size_is_that_of_a_maximum_matching():
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import maximum_bipartite_matching
@@ -72,7 +81,7 @@ def test_costs_with_a_few_ruinous_ones_match_the_assignment_algorithm():
         optimum = costs[linear_sum_assignment(costs)].sum()
         result = fm.solve(fm.Problem.from_matrix(costs, minimize=True))
         assert result.bound <= optimum * (1 + 1e-9)
-        assert result.weight <= optimum * (1 + 1e-3)
+        assert result.weight == pytest.approx(optimum, rel=1e-9)
 
 
 def test_row_order_changes_nothing_at_size():

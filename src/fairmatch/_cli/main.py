@@ -72,6 +72,11 @@ def main(arguments: Sequence[str]) -> int:
     except InputError as error:
         print(f"Error: {printable(str(error))}", file=sys.stderr)
         return 2
+    except MemoryError:
+        print(
+            "Error: this does not fit in memory. For Parquet files, --scheduler needs less.", file=sys.stderr
+        )
+        return 2
     except KeyboardInterrupt:
         print("Stopped by Ctrl-C before there was an answer.", file=sys.stderr)
         return 1

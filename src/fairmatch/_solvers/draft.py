@@ -11,7 +11,7 @@ from .pricing_kernels import reduce_weights
 from .tallies import Tallies
 
 _SLICE = 3_000_000  # work between two looks at the clock
-_MOST_SHIFTS = 2**24  # memory for the counts along paths
+_MOST_COPIED = 64  # with more overall tallies, walking a path costs less than copying its counts
 _ENOUGH_PAIRS = 20_000
 
 
@@ -110,7 +110,7 @@ class Draft:
         # A search moves one pair, so a node with many places to fill is listed for each.
         places = np.where(broken & (price <= 0), low - count, high - count)[adding].clip(1).astype(np.int64)
         starts = _starts(np.repeat(np.flatnonzero(adding), np.minimum(places, 8)), np.flatnonzero(removing))
-        self._improve(starts, len(self._tree.shift), node_fine, steering, 0.0, work_limit)
+        self._improve(starts, count.size, node_fine, steering, 0.0, work_limit)
         moved = (self.counts[: before.size] != before).any()
         return bool(moved), bool((room & (count < high) & (count > before[: count.size])).any())
 
@@ -128,7 +128,7 @@ class Draft:
         searches = max(budget // (reach * 8), 4)
         starts = np.concatenate([self._cheap_ends(searches, fine), self._helpful_pairs(searches // 2, fine)])
         slack = 3 * fine + 0.02 * self._typical
-        self._improve(starts, min(reach, len(self._tree.shift)), node_fine, fine, slack, self.work + budget)
+        self._improve(starts, reach, node_fine, fine, slack, self.work + budget)
 
     def _cheap_ends(self, wanted: int, fine: float) -> Counts:
         nodes = self._tallies.nodes
@@ -216,7 +216,7 @@ def _tree(tallies: Tallies, arcs: int) -> kernels.Tree:
     return kernels.Tree(
         label=np.zeros((tallies.nodes, 6), np.int32),
         cost=np.empty(tallies.nodes),
-        shift=np.empty((min(tallies.nodes, _MOST_SHIFTS // width + 1), width), np.int32),
+        shift=np.zeros((tallies.nodes if width <= _MOST_COPIED else 1, width), np.int32),
         heap_cost=np.empty(arcs + 1),
         heap_node=np.empty(arcs + 1, np.int32),
         searches=np.zeros(1, np.int32),

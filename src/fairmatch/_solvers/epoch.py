@@ -66,8 +66,8 @@ class Epoch:
         numbers[self.used[count:]] = np.arange(count, self.used.size)
         for column in self._member.T[2:]:
             column[column < 0] += self.used.size + 1
-        picked = (values.take(self.used) for values in (limits.low, limits.high, limits.effort))
-        self._limits = Limits(*picked, numbers[limits.ties], limits.slope)  # type: ignore[call-arg]
+        low, high, effort = (values.take(self.used) for values in (limits.low, limits.high, limits.effort))
+        self._limits = Limits(low, high, effort, numbers[limits.ties], limits.slope)
         self._weight = weight.take(core).astype(np.float32)
         self.own = own.take(self.used)
 

@@ -15,7 +15,6 @@ _SCALE = 2.0**20
 _SAFE_SCALE = 2.0**8
 _TOLERANCE = 1e-6
 _LARGEST_COST = 2.0**45
-_MOST_PAIRS_FOR_DIVING = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +78,7 @@ def _run(search: Search, part: _Part, scale: float, node_limit: float, while_emp
     # HiGHS divides by the incumbent and we by the bound, which for costs is the smaller.
     gap = 0.99 * search.wanted_gap / (1 + search.wanted_gap)
     set_options(highs, mip_rel_gap=gap, mip_abs_gap=0.0)
-    if search.best is not None and math.isfinite(node_limit) and free.size > _MOST_PAIRS_FOR_DIVING:
+    if search.best is not None and math.isfinite(node_limit):
         # These heuristics run searches of their own, which no node limit reaches.
         for name in ("rins", "rens", "root_reduced_cost"):
             set_options(highs, **{f"mip_heuristic_run_{name}": False})

@@ -8,6 +8,7 @@ from .search import Search
 from .tallies import Tallies
 
 _ROUNDS = 40
+_CELLS = 2**16  # of a table of sizes by groups, at a time
 
 
 def salvage(search: Search) -> None:
@@ -85,8 +86,9 @@ def _fair_subset(tallies: Tallies, groups: range, codes: Codes, kept: Mask) -> M
     available = np.bincount(codes, minlength=len(groups) + 1)
     required = np.bincount(codes[kept], minlength=len(groups) + 1)
     smallest = max(tallies.low[tallies.size], kept.sum())
-    for top in range(min(codes.size, tallies.high[tallies.size]), smallest - 1, -4096):
-        sizes = np.arange(top, max(top - 4096, smallest - 1), -1)[:, None]
+    top = min(codes.size, tallies.high[tallies.size])
+    while top >= smallest:
+        sizes = np.arange(top, max(top - _CELLS // available.size - 1, smallest - 1), -1)[:, None]
         low, high = tallies.group_range(slice(groups.start, groups.stop), sizes)
         low = np.maximum(np.hstack([low, 0 * sizes]), required)
         high = np.minimum(np.hstack([high, sizes]), available)
@@ -98,6 +100,8 @@ def _fair_subset(tallies: Tallies, groups: range, codes: Codes, kept: Mask) -> M
             stay = ranks < low[at][codes]
             stay[np.flatnonzero(~stay & (ranks < high[at][codes]))[: sizes[at, 0] - stay.sum()]] = True
             return stay
+        # The groups can hold no more at a smaller size, so skip the sizes above what they hold here.
+        top = min(sizes[-1, 0] - 1, high[-1].sum())
     return None
 
 

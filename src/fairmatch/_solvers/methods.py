@@ -5,23 +5,27 @@ from .search import Search
 
 # Up to this many pairs HiGHS is about as quick as loading the kernels, and needs no compilation.
 SMALL = 1000
-_MOST_PAIRS_TO_POLISH = 30_000
-_MOST_PAIRS_TO_POLISH_CYCLES = 3000
+_MEDIUM = 30_000
 _NODES = 100
 _NODES_TIMES_PAIRS_WHILE_EMPTY = 20_000_000
 
 
 def auto(search: Search) -> None:
-    pairs = search.model.weight.size
+    model, pairs = search.model, search.model.weight.size
     if pairs <= SMALL:
         branch_and_bound(search, _NODES)
+    elif pairs <= _MEDIUM and model.lefts is not None and not model.quotas and search.wanted_gap <= 1e-4:
+        # Without rules the very optimum is cheap, and people compare it with other tools'.
+        search.wanted_gap = min(search.wanted_gap, 1e-6)
+        price_and_round(search)
+        search.wanted_gap = 0.0
     price_and_round(search)
     if search.finished:
         return
     if search.best is None and search.persist:
         branch_and_bound(search, _NODES, while_empty=_NODES + _NODES_TIMES_PAIRS_WHILE_EMPTY // pairs)
-    elif pairs > SMALL and _worth_branching(search):
-        branch_and_bound(search, max(_NODES * SMALL // max(undecided_pairs(search), SMALL), 1))
+    elif pairs > SMALL and (undecided := undecided_pairs(search)) <= _most_pairs_to_branch_on(search):
+        branch_and_bound(search, _NODES * SMALL // max(undecided, SMALL))
 
 
 def exact(search: Search) -> None:
@@ -39,14 +43,13 @@ def price_and_round(search: Search) -> None:
         fast_path(search)
 
 
-def _worth_branching(search: Search) -> bool:
-    """Branching closes the gaps left by odd cycles and per-id shares, but hardly those of overall shares."""
-    undecided = undecided_pairs(search)
-    if undecided > _MOST_PAIRS_TO_POLISH:
-        return False
-    if search.best is None or undecided <= SMALL:
-        return True
+def _most_pairs_to_branch_on(search: Search) -> int:
+    """Branching soon closes the gaps left by per-id shares, those of odd cycles later, and others hardly."""
     model = search.model
-    knotty = any(quota.nodes is not None for quota in model.quotas)
-    knotty |= model.lefts is None and undecided <= _MOST_PAIRS_TO_POLISH_CYCLES
-    return search.wanted_gap == 0 or (knotty and search.gap > 10 * search.wanted_gap)
+    if search.best is None or search.wanted_gap == 0:
+        return _MEDIUM
+    if search.gap <= 10 * search.wanted_gap:
+        return SMALL // 2
+    if any(quota.nodes is not None for quota in model.quotas):
+        return _MEDIUM
+    return 3 * SMALL if model.lefts is None else SMALL

@@ -43,7 +43,9 @@ class Books(NamedTuple):
 class Tree(NamedTuple):
     label: Codes  # by node: STAMP, PARENT, VIA, DEPTH, JUMP, SLOT
     cost: Floats  # by node
-    shift: Codes  # by slot: what the path adds to each overall tally
+    # By slot: what the path adds to each overall tally. The first row is zero between searches. If it is
+    # the only one, it is worked out afresh at each node by walking the path.
+    shift: Codes
     heap_cost: Floats
     heap_node: Codes
     searches: Codes  # one number, from which stamps are made
@@ -194,26 +196,40 @@ def _descends(label: Codes, node: int, ancestor: int) -> bool:
 
 
 @bare_kernel
-def _cycle_cost(graph: Graph, books: Books, tree: Tree, top: int, node: int, closing: int) -> float:
-    """The cost of the cycle down the tree from `top` to `node`, and back by the pair `closing`."""
-    label, member, ruled = tree.label, graph.member, books.local_columns > 2
-    sign = -1 if graph.chosen[closing] else 1
+def _shift_along(graph: Graph, books: Books, tree: Tree, top: int, node: int, direction: int) -> None:
+    """Add to the first row of shifts what the path down from `top` to `node` changes; with -1, undo it."""
+    while node != top:
+        pair = tree.label[node, VIA]
+        sign = -direction if graph.chosen[pair] else direction
+        for column in range(books.local_columns, graph.member.shape[1]):
+            tree.shift[0, graph.member[pair, column] - books.overall] += sign
+        tree.shift[0, tree.shift.shape[1] - 2] += sign
+        node = tree.label[node, PARENT]
+
+
+@bare_kernel
+def _cycle_cost(graph: Graph, books: Books, tree: Tree, top: int, last: int, closing: int) -> float:
+    """The cost of the cycle down the tree from `top` to `last`, and back by the pair `closing`."""
+    label, member, tally = tree.label, graph.member, books.tally
     cost = 0.0
-    for slot in range(tree.shift.shape[1] - 2):
-        change = tree.shift[label[node, SLOT], slot] - tree.shift[label[top, SLOT], slot]
-        for column in range(books.local_columns, member.shape[1]):
-            change += sign * (member[closing, column] == books.overall + slot)
-        if change:
-            cost += _step(books.tally, books.overall + slot, 0, change, books.overall_fine)
-    leaving = closing
-    while True:
-        arriving = closing if node == top else label[node, VIA]
-        cost -= sign * graph.reduced[leaving]
-        if ruled:
-            cost += _rule_cost(member, books, node, arriving, leaving, sign)
-        if node == top:
-            return cost
-        node, leaving, sign = label[node, PARENT], arriving, -sign
+    # Go round twice: to count the cycle in, and out again.
+    for direction in (1, -1):
+        node, leaving = last, closing
+        while True:
+            arriving = closing if node == top else label[node, VIA]
+            sign = -1 if graph.chosen[leaving] else 1
+            for column in range(books.local_columns, member.shape[1]):
+                if direction > 0:
+                    cost += _step(tally, member[leaving, column], 0, sign, books.overall_fine)
+                tally[member[leaving, column], COUNT] += direction * sign
+            if direction > 0:
+                cost -= sign * graph.reduced[leaving]
+                if books.local_columns > 2:
+                    cost += _rule_cost(member, books, node, arriving, leaving, sign)
+            if node == top:
+                break
+            node, leaving = label[node, PARENT], arriving
+    return cost
 
 
 @bare_kernel
@@ -227,6 +243,7 @@ def _search(
     """
     label, tally, member, shift = tree.label, books.tally, graph.member, tree.shift
     ruled, size, width = books.local_columns > 2, tally.shape[0] - 2, shift.shape[1]
+    walking = len(shift) == 1
     tree.searches[0] += 2
     seen, settled = tree.searches[0], tree.searches[0] + 1
     opening = _step(tally, root, 0, first_sign, books.node_fine)
@@ -245,26 +262,29 @@ def _search(
         if label[node, STAMP] == settled:
             continue
         parent, via = label[node, PARENT], label[node, VIA]
-        label[node, STAMP], label[node, SLOT] = settled, slot
+        row = 0 if walking else slot
+        label[node, STAMP], label[node, SLOT] = settled, row
         if slot == 0:
             label[node, DEPTH], label[node, JUMP], sign = 0, node, first_sign
-            for at in range(width):
-                shift[0, at] = 0
         else:
             sign = 1 if graph.chosen[via] else -1
-            above = index(label[parent, SLOT])
-            for at in range(width):
-                shift[index(slot), at] = shift[above, at]
-            for column in range(books.local_columns, member.shape[1]):
-                shift[slot, member[via, column] - books.overall] -= sign
-            shift[slot, width - 2] -= sign
+            if walking:
+                _shift_along(graph, books, tree, root, node, 1)
+                work += label[parent, DEPTH]
+            else:
+                above = index(label[parent, SLOT])
+                for at in range(width):
+                    shift[index(row), at] = shift[above, at]
+                for column in range(books.local_columns, member.shape[1]):
+                    shift[row, member[via, column] - books.overall] -= sign
+                shift[row, width - 2] -= sign
             label[node, DEPTH] = label[parent, DEPTH] + 1
             if slack > 0:
                 # Skew-binary jumps find any ancestor in logarithmic time.
                 depth, jump = label[parent, DEPTH], label[parent, JUMP]
                 even = depth - label[jump, DEPTH] == label[jump, DEPTH] - label[label[jump, JUMP], DEPTH]
                 label[node, JUMP] = label[jump, JUMP] if even else parent
-        cost += _step(tally, size, shift[slot, width - 2], sign, books.overall_fine)
+        cost += _step(tally, size, shift[row, width - 2], sign, books.overall_fine)
         tolls = books.toll * (label[node, DEPTH] + 1)
         work += 8 + graph.start[node + 1] - graph.start[node]
 
@@ -287,7 +307,7 @@ def _search(
             reached = cost - sign * graph.reduced[index(pair)]
             for column in range(books.local_columns, member.shape[1]):
                 which = member[index(pair), column]
-                reached += _step(tally, which, shift[slot, which - books.overall], sign, books.overall_fine)
+                reached += _step(tally, which, shift[row, which - books.overall], sign, books.overall_fine)
             ending = _step(tally, other, 0, sign, books.node_fine)
             if ruled:
                 work += 4
@@ -303,6 +323,8 @@ def _search(
                 tree.cost[other] = reached
                 _push(tree.heap_cost, tree.heap_node, length, reached + tolls, other)
                 length += 1
+        if walking:
+            _shift_along(graph, books, tree, root, node, -1)
         slot += 1
 
     if best_pair >= 0:

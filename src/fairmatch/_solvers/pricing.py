@@ -36,6 +36,13 @@ class Relaxation:
     `strain` says how nearly: the pairs by which its counts are off, for each pair matched.
     """
 
+    price: Floats  # by tally
+    latest: Certificate
+    best: Certificate
+    _limits: Limits
+    _fixed: Counts
+    _locked_weight: float
+
     def __init__(self, model: Model, tallies: Tallies) -> None:
         self.core: Counts = np.empty(0, np.int64)
         self.x: Singles = np.empty(0, np.float32)

@@ -1,11 +1,13 @@
 """Whole-number forms of a share: they admit the same counts, with small coefficients."""
 
 from fractions import Fraction
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
 
 
+@lru_cache(maxsize=1024)
 def round_share_up(share: Fraction, largest: int) -> Fraction:
     """The least fraction at or above `share` whose denominator is at most `largest`."""
     largest = max(largest, 1)

@@ -1,5 +1,6 @@
 """What each size of matching allows. At a fixed size shares are whole counts, which tightens a bound."""
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,6 +12,7 @@ if TYPE_CHECKING:
     from .pricing import Certificate
 
 _WINDOW = 256
+_CELLS = 2**17  # of a table of groups by sizes, at a time
 
 
 def all_sizes(tallies: Tallies) -> Counts:
@@ -22,50 +24,56 @@ def possible(tallies: Tallies, sizes: Counts) -> Mask:
     fits = np.ones(sizes.size, np.bool_)
     for groups, ungrouped in zip(tallies.rule_groups, tallies.ungrouped, strict=True):
         fewest, most = np.zeros((2, sizes.size), np.int64)
-        for group in groups:
-            low, high = tallies.group_range(group, sizes)
-            fits &= low <= high
-            fewest += low
-            most += high
+        for _, low, high in _ranges(tallies, np.asarray(groups), sizes):
+            fits &= (low <= high).all(axis=0)
+            fewest += low.sum(axis=0)
+            most += high.sum(axis=0)
         fits &= (fewest <= sizes) & (sizes <= most + ungrouped)
     return fits
 
 
 def any_possible(tallies: Tallies) -> bool:
     sizes = all_sizes(tallies)
-    return bool(
-        possible(tallies, sizes[:: -(sizes.size // _WINDOW + 1)]).any() or possible(tallies, sizes).any()
-    )
+    sample = sizes[:: -(sizes.size // _WINDOW + 1)]
+    return bool(possible(tallies, sample).any() or possible(tallies, sizes).any())
 
 
 def rent(tallies: Tallies, price: Floats, sizes: Counts) -> Floats:
     """The most that the overall tallies can be charged in a fair matching of each size."""
     total = price[tallies.size] * sizes
-    for group in np.flatnonzero(price[tallies.overall : tallies.size]).tolist():
-        own = price[tallies.overall + group]
-        total += own * tallies.group_range(group, sizes)[int(own > 0)]
+    prices = price[tallies.overall : tallies.size]
+    for groups, low, high in _ranges(tallies, np.flatnonzero(prices), sizes):
+        total += (prices[groups] * np.where(prices[groups] > 0, high, low)).sum(axis=0)
     return total
 
 
 def nearby_size(tallies: Tallies, price: Floats, typical: float, counts: Floats | Counts, fine: float) -> int:
     """The size to aim at from these counts, when shifting a count by one costs about `fine`."""
     now = counts[tallies.size]
-    low, high = tallies.low[tallies.size], tallies.high[tallies.size]
-    centre = int(min(max(now, low), high))
+    smallest, largest = tallies.low[tallies.size], tallies.high[tallies.size]
+    centre = int(min(max(now, smallest), largest))
     window = _WINDOW + centre // 200
-    sizes = np.arange(max(centre - window, low), min(centre + window, high) + 1)
+    sizes = np.arange(max(centre - window, smallest), min(centre + window, largest) + 1)
     if not (fits := possible(tallies, sizes)).any():
         sizes = all_sizes(tallies)
         fits = possible(tallies, sizes)
     sizes = sizes[fits]
     distance = np.abs(sizes - now).astype(np.float64)
-    for group in range(tallies.size - tallies.overall):
-        count, own = counts[tallies.overall + group], price[tallies.overall + group]
-        fewest, most = tallies.group_range(group, sizes)
-        distance += np.maximum(np.maximum(fewest - count, count - most), 0)
+    for groups, low, high in _ranges(tallies, np.arange(tallies.size - tallies.overall), sizes):
+        count, own = counts[tallies.overall + groups], price[tallies.overall + groups]
+        outside = np.maximum(np.maximum(low - count, count - high), 0)
         # A priced group belongs at its limit, and the higher the price the harder its count is to move.
-        distance += 3 * abs(own) / typical * np.abs(count - (most if own > 0 else fewest))
+        astray = 3 * np.abs(own) / typical * np.abs(count - np.where(own > 0, high, low))
+        distance += (outside + astray).sum(axis=0)
     return int(sizes[np.argmax(rent(tallies, price, sizes) - fine * distance)])
+
+
+def _ranges(tallies: Tallies, groups: Counts, sizes: Counts) -> Iterator[tuple[Counts, Counts, Counts]]:
+    """Some groups as a column, with their fewest and most pairs at each size."""
+    rows = _CELLS // (sizes.size + 1) + 1
+    for start in range(0, groups.size, rows):
+        column = groups[start : start + rows, None]
+        yield column, *tallies.group_range(column, sizes)
 
 
 class Ceilings:
@@ -79,9 +87,8 @@ class Ceilings:
 
     def lower(self, certificate: "Certificate", floor: float) -> float:
         """Apply a certificate, drop the sizes that cannot beat `floor`, and return the bound over all."""
-        self.bounds = np.minimum(
-            self.bounds, certificate.base + rent(self._tallies, certificate.price, self.sizes)
-        )
+        charged = rent(self._tallies, certificate.price, self.sizes)
+        self.bounds = np.minimum(self.bounds, certificate.base + charged)
         alive = self.bounds > floor
         self.sizes, self.bounds = self.sizes[alive], self.bounds[alive]
         return float(self.bounds.max(initial=floor))

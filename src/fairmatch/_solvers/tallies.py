@@ -11,8 +11,11 @@ import numpy as np
 
 from .._arrays import Codes, Counts, Mask
 from .._data.instance import Limit
+from .._errors import InputError
 from .model import Model, Quota
 from .shares import max_share_facets, min_share_facets, round_share_down, round_share_up
+
+_MOST_TALLIES = 50_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,9 +63,10 @@ class Tallies:
         within = (self.low <= counts) & (counts <= self.high)
         return bool(within.all() and (a * counts[part] + b * counts[whole] <= limit).all())
 
-    def group_range(self, group: int | slice, sizes: Counts | int) -> tuple[Counts, Counts]:
+    def group_range(self, group: Counts | slice, sizes: Counts | int) -> tuple[Counts, Counts]:
         """The fewest and most pairs that overall groups may have in matchings of these sizes."""
-        (low_top, low_bottom), (high_top, high_bottom) = self.min_share[group].T, self.max_share[group].T
+        low_top, low_bottom = self.min_share[group, 0], self.min_share[group, 1]
+        high_top, high_bottom = self.max_share[group, 0], self.max_share[group, 1]
         groups = slice(self.overall, self.size)
         return (
             np.maximum(-(-low_top * sizes // low_bottom), self.low[groups][group]),
@@ -84,14 +88,16 @@ def compile_tallies(model: Model) -> Tallies:
     overall += [implied for quota in local if (implied := _implied_overall(model, quota))]
     first_overall = nodes + sum(len(quota.nodes or ()) * len(quota.limits) for quota in local)
     size = first_overall + sum(len(quota.limits) for quota in overall)
+    if size > _MOST_TALLIES:
+        raise InputError(
+            f"--per: the ids times their limited groups come to {size - nodes:,}, and the most there is room "
+            f"for is {_MOST_TALLIES:,}. Limit fewer groups."
+        )
     low, high = np.zeros((2, size + 2), np.int64)
     low[:nodes], high[:nodes] = model.minimum, model.capacity
-    owed = (
-        [(model.minimum.sum() + 1) // 2]
-        if model.lefts is None
-        else map(np.sum, np.split(model.minimum, [model.lefts]))
-    )
-    low[size], high[size] = max(model.min_size, *owed), model.max_size
+    owed, at_left = int(model.minimum.sum()), int(model.minimum[: model.lefts].sum())
+    fewest = (owed + 1) // 2 if model.lefts is None else max(at_left, owed - at_left)
+    low[size], high[size] = max(model.min_size, fewest), model.max_size
     columns, owners = [model.first, model.second], [np.arange(nodes)]
     rows = [np.empty((0, 5), np.int64)]
 
