@@ -157,3 +157,19 @@ def test_kernels_compile_once_and_say_so_where_no_cache_folder_is_writable(tmp_p
     assert first.stdout == second.stdout
     assert "compiling" in first.stderr
     assert "compiling" not in second.stderr
+
+
+def test_problems_and_results_travel_between_processes():
+    import pickle
+
+    import pandas as pd
+
+    columns = {"left": [1, 1, 2], "right": ["x", "y", "x"], "weight": [3, 2, 2]}
+    for problem in (
+        fm.Problem(columns),
+        fm.Problem(pd.DataFrame(columns)),
+        fm.Problem.from_matrix([[3, 2], [2, 0]]),
+    ):
+        result = pickle.loads(pickle.dumps(fm.solve(pickle.loads(pickle.dumps(problem)))))
+        assert result.weight == 4
+        assert type(result.pairs) is type(fm.solve(problem).pairs)

@@ -12,6 +12,7 @@ import polars as pl
 from ._arrays import Counts
 from ._data.instance import Instance
 from ._data.views import edge_set, index_arrays
+from ._portable import Portable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -58,7 +59,7 @@ class Suggestion:
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Result:
+class Result(Portable):
     """A matching with its proof, or the reason why there is none.
 
     `bound` is a proven limit on any fair matching's weight, and `gap` is |bound − weight| / |bound|.

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from .._errors import InputError
+from .._portable import Portable
 from .build import Spec, build
 from .graphs import graph_problem
 from .instance import Instance
@@ -12,7 +13,7 @@ from .rules import Rule
 from .sides import Load
 
 
-class Problem:
+class Problem(Portable):
     """Candidate pairs, and the rules that a matching of them must obey.
 
     `pairs` is a pandas, polars or Arrow frame or a dict of columns, with one row for each candidate pair.

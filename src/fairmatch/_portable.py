@@ -1,0 +1,13 @@
+import pickle
+
+
+class Portable:
+    """Can be pickled for a process pool, although its table gives rows back through closures."""
+
+    def __getstate__(self) -> bytes:
+        import cloudpickle
+
+        return cloudpickle.dumps(vars(self))
+
+    def __setstate__(self, state: bytes) -> None:
+        vars(self).update(pickle.loads(state))
