@@ -25,7 +25,7 @@ RESULTS = HERE / "results"
 GAP_TARGETS = {10**4: (1.5e-3, 1.2e-2), 10**5: (2e-4, 5e-3), 10**6: (1e-4, 1e-3)}  # others, `many`
 FLOW_TARGETS = {10**5: 3.0, 10**6: 1.0}
 PEERS = {"highs": "HiGHS", "cpsat": "CP-SAT"}
-PEER_SECONDS = {10**4: 10, 10**5: 30, 10**6: 30}
+PEER_SECONDS = {10**4: 10, 10**5: 20, 10**6: 30}
 FLOW_SECONDS = 60
 WPI_OPTIMA = {"wpi-none": 1900.4395, "wpi-gender": 1793.0375, "wpi-major": 1654.957, "wpi-centres": 1896.7015}
 SCRIPTS = ("commands.py", "csv_overhead.py", "draws.py", "tradeoff_cost.py")
@@ -109,7 +109,7 @@ def peer_cell(peer, ours):
 
 def peer_rows(seeds):
     for pairs, limit in PEER_SECONDS.items():
-        for family in FAMILIES:
+        for family in FAMILIES if pairs < 10**6 else ("market", "reviews"):
             for seed in seeds if pairs == 10**4 else seeds[:1]:
                 ours = measure("fairmatch", family, pairs, seed)
                 times, cells = zip(

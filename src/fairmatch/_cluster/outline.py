@@ -11,7 +11,7 @@ import polars as pl
 from .._arrays import Codes, Counts
 from .._data.build import Spec, build
 from .._data.group_labels import count_groups, encode_groups
-from .._data.groups import Grouping, _by_code, _refuse_crossed, group_limits
+from .._data.groups import Grouping, bound_by_code, group_limits, refuse_crossed
 from .._data.instance import GroupRule, Instance, Pool
 from .._data.pair_lists import read_locks_and_bans, read_pair_list
 from .._data.rules import Rule
@@ -121,7 +121,9 @@ def _bind(
             by_id = _by_id(built, side, codes)[np.unique(built.sides[side].codes)]
             pool = Pool(built.sides[side].name, count_groups(by_id, len(names)), by_id.size)
     grouping = Grouping(column, names, codes)
-    stated = {key: _by_code(rule, key, bound, grouping) for key, bound in rule._bounds().items() if bound}
+    stated = {
+        key: bound_by_code(rule, key, bound, grouping) for key, bound in rule._bounds().items() if bound
+    }
     if stated and not names:
         raise InputError(f"{rule._name('group')}: column {quoted(column)} is empty in every row.")
     if names and counts[None]:
@@ -133,7 +135,7 @@ def _bind(
         notices.append(f"Proportional shares of {quoted(column)} follow the {pool.total:,} {whose}.")
     limits = group_limits(stated, pool, in_rows[:-1])
     for name, limit in zip(names, limits, strict=True):
-        _refuse_crossed(rule, name, limit)
+        refuse_crossed(rule, name, limit)
     return GroupRule(column, names, codes, limits, None, pool, stated, rule._source), coding
 
 

@@ -64,7 +64,9 @@ def bind_rule(
     """`rows` are the table's rows that remain once repeats are dropped."""
     codes = grouping.codes if rows is None else grouping.codes[rows]
     pool = _pool(grouping, rosters, codes)
-    stated = {key: _by_code(rule, key, bound, grouping) for key, bound in rule._bounds().items() if bound}
+    stated = {
+        key: bound_by_code(rule, key, bound, grouping) for key, bound in rule._bounds().items() if bound
+    }
     if stated and not grouping.groups:
         raise InputError(f"{rule._name('group')}: column {quoted(grouping.column)} is empty in every row.")
     if rule.per is not None and not stated:
@@ -76,7 +78,7 @@ def bind_rule(
         notices.append(f"Proportional shares of {quoted(grouping.column)} follow the {pool.total:,} {whose}.")
     limits = group_limits(stated, pool, count_groups(codes, len(grouping.groups)))
     for group, limit in zip(grouping.groups, limits, strict=True):
-        _refuse_crossed(rule, group, limit)
+        refuse_crossed(rule, group, limit)
     return GroupRule(grouping.column, grouping.groups, codes, limits, rule.per, pool, stated, rule._source)
 
 
@@ -111,7 +113,7 @@ def _pool(grouping: Grouping, rosters: list[Roster], codes: Codes) -> Pool:
     return Pool("rows", count_groups(codes, groups), codes.size)
 
 
-def _by_code(rule: Rule, key: str, bound: dict[Any, Any], grouping: Grouping) -> dict[int | None, Any]:
+def bound_by_code(rule: Rule, key: str, bound: dict[Any, Any], grouping: Grouping) -> dict[int | None, Any]:
     typed = [spell(group) or "" for group in bound]
     spaced = {caseless(group): code for code, group in enumerate(grouping.groups)}
     folded = {fold(group): code for code, group in enumerate(grouping.groups)}
@@ -128,7 +130,7 @@ def _by_code(rule: Rule, key: str, bound: dict[Any, Any], grouping: Grouping) ->
     return coded
 
 
-def _refuse_crossed(rule: Rule, group: str, limit: Limit) -> None:
+def refuse_crossed(rule: Rule, group: str, limit: Limit) -> None:
     for kind, worded in (("share", exact_share), ("count", str)):
         low, high = getattr(limit, f"min_{kind}"), getattr(limit, f"max_{kind}")
         if low is not None and high is not None and low > high:

@@ -33,7 +33,7 @@ def fast_path(search: Search) -> None:
             search.start = search.start.under(search.model, tallies)
         else:
             search.start = Relaxation(search.model, tallies)
-        work = _first_matching(search, search.start, accuracy, rng)
+        work = _first_matching(search, accuracy, rng)
         # Doubling the time is fair for a better answer, but not for a slim chance of any.
         _refine(
             search, search.start, accuracy, rng, _REFINING_BASE + work / (8 if search.best is None else 1)
@@ -68,10 +68,15 @@ def converge(
     return relaxation.work - before
 
 
-def _first_matching(search: Search, relaxation: Relaxation, accuracy: float, rng: np.random.Generator) -> int:
+def _first_matching(search: Search, accuracy: float, rng: np.random.Generator) -> int:
     allowance = _PRICING_PER_PAIR * search.model.weight.size + _PRICING_BASE
     work = 0
     for attempt in range(3):
+        assert search.start is not None
+        if attempt and search.start.strain >= _ROUNDABLE_STRAIN:
+            # Long epochs can stall where short ones, from the same prices, get on.
+            search.start = search.start.under(search.model, search.tallies)
+        relaxation = search.start
         work += converge(search, relaxation, accuracy / 8**attempt, allowance / 2**attempt / 2)
         if not search.finished and relaxation.strain < _ROUNDABLE_STRAIN:
             work += round_and_offer(search, relaxation, rng, attempt)
