@@ -9,6 +9,7 @@ from contenders import integer_program, problem_of
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 import fairmatch as fm
+from fairmatch._solvers import lanes
 
 
 def best_by_program(case, *, integer):
@@ -52,6 +53,18 @@ def test_the_bound_encloses_the_integer_optimum(name):
     assert result.weight * (1 - 1e-9) <= optimum <= result.bound * (1 + 1e-9)
     assert result.bound <= best_by_program(case, integer=False) * (1 + 1e-4)
     assert fm.solve(problem_of(case), method="exact", gap=0).weight == pytest.approx(optimum, rel=1e-9)
+
+
+@pytest.mark.parametrize("name", ["rides", "reviews+senior-each"])
+def test_two_lanes_give_a_repeatable_answer_within_the_bound_of_one(name, monkeypatch):
+    case = cases.load(name, 10**5, seed=7)
+    alone = fm.solve(problem_of(case))
+    monkeypatch.setattr(lanes, "_MANY_PAIRS", 0)
+    first, second = fm.solve(problem_of(case)), fm.solve(problem_of(case))
+    assert cases.is_fair(case, first.rows)
+    assert first.to_dict() == second.to_dict()
+    assert max(first.weight, alone.weight) <= min(first.bound, alone.bound)
+    assert first.gap <= 1e-3
 
 
 def test_thousands_of_groups():

@@ -8,6 +8,7 @@ import numpy as np
 from .._arrays import Codes, Counts, Floats, Singles
 from . import pricing_kernels as kernels
 from .clock import Clock
+from .lanes import Lanes
 from .pricing_kernels import PRICE
 from .tallies import Tallies
 
@@ -71,7 +72,9 @@ class Epoch:
         self._weight = weight.take(core).astype(np.float32)
         self.own = own.take(self.used)
 
-    def run(self, x: Singles, row_price: Floats, steps: int, balance: float, clock: Clock) -> None:
+    def run(
+        self, x: Singles, row_price: Floats, steps: int, balance: float, lanes: Lanes, clock: Clock
+    ) -> None:
         """Move `x`, `row_price` and `own`, and measure how it went.
 
         `travel` is how far the prices moved over how far x did. `noise` is how far a pair's reduced
@@ -80,16 +83,25 @@ class Epoch:
         limits, own = self._limits, self.own
         pair_step, own_step, row_step = self._step_sizes()
         x_anchor, own_anchor, row_anchor = x.copy(), own.copy(), row_price.copy()
-        ledger = np.zeros((own.size, 2))
-        ledger[:, PRICE] = first_price = limits.tally_prices(own, row_price)
+        ledgers = np.zeros((lanes.count, own.size, 2))
+        ledgers[:, :, PRICE] = first_price = limits.tally_prices(own, row_price)
+        ledger, twin = ledgers[0], ledgers[1:].reshape(-1, 2)
         own_pace, row_pace = own_step * balance, row_step * balance
+        on_pairs = [
+            (self._member[part], self._weight[part], its, x[part], x_anchor[part])
+            for part, its in zip(lanes.split(x.size), ledgers, strict=True)
+        ]
+        by_tally = limits.low, limits.high, ledger, twin, own_pace, own, own_anchor
+        on_tallies = [tuple(values[part] for values in by_tally) for part in lanes.split(own.size)]
+        on_rows = limits.ties, limits.slope, ledger, twin, row_pace, row_price, row_anchor
         for step in range(steps):
             ending = step == steps - 1 or clock.stopped
             pull = -1.0 if ending else 1 / (step + 2)
-            kernels.move_pairs(self._member, self._weight, ledger, pair_step / balance, pull, x, x_anchor)
-            kernels.move_row_prices(limits.ties, limits.slope, ledger, row_pace, pull, row_price, row_anchor)
-            kernels.move_own_prices(limits.low, limits.high, ledger, own_pace, pull, own, own_anchor)
-            kernels.charge_rows(limits.ties, limits.slope, row_price, ledger)
+            lanes.run(kernels.move_pairs, on_pairs, pair_step / balance, pull)
+            kernels.move_row_prices(*on_rows, pull)
+            lanes.run(kernels.move_own_prices, on_tallies, pull)
+            for lane in on_pairs:
+                kernels.charge_rows(limits.ties, limits.slope, row_price, lane[2])
             if ending:
                 break
         self.work = steps * (x.size + own.size // 2 + 2 * row_price.size + 1000)

@@ -13,6 +13,7 @@ from .._arrays import Counts, Floats, Singles
 from . import pricing_kernels as kernels
 from .clock import Clock
 from .epoch import Epoch, Limits
+from .lanes import Lanes
 from .model import Model
 from .tallies import Tallies
 
@@ -112,7 +113,7 @@ class Relaxation:
         """Run one epoch."""
         tallies, steps = self.tallies, max(_SHORTEST_EPOCH, int(self.steps * _EPOCH_GROWTH))
         epoch = Epoch(tallies, self._limits, self._own, self.core, self.model.weight)
-        epoch.run(self.x, self.row_price, steps, self._balance, clock)
+        epoch.run(self.x, self.row_price, steps, self._balance, Lanes(self.model.weight.size), clock)
         self._own[epoch.used] = epoch.own
         self.steps += steps
         self.work += epoch.work
@@ -159,7 +160,9 @@ class Relaxation:
         prices[:, 0], prices[:, 1] = self.price, self.price - hope
         prices[-1] = 0
         wanted = np.empty(model.weight.size, np.bool_)
-        self._certify(*kernels.scan(self.tallies.member, model.weight, model.locked, prices, wanted))
+        lanes, by_pair = Lanes(wanted.size), (self.tallies.member, model.weight, model.locked, wanted)
+        parts = [tuple(values[part] for values in by_pair) for part in lanes.split(wanted.size)]
+        self._certify(*np.sum(lanes.run(kernels.scan, parts, prices), axis=0))
         if self._astray:
             wanted[self.core] = True
         x = np.zeros(wanted.size, np.float32)

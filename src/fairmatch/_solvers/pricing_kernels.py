@@ -1,7 +1,8 @@
 """The loops of the first-order method that prices the tallies.
 
 A `ledger` has a row for each tally: its PRICE, and the TOTAL of x in it. Side by side they cost one trip
-to memory, which is what these loops spend their time on.
+to memory, which is what these loops spend their time on. A second lane has a `twin` ledger, which is
+otherwise empty.
 """
 
 from typing import Any
@@ -41,7 +42,7 @@ prefetch: Any = _prefetch
 
 @hot_kernel
 def move_pairs(
-    member: Codes, weight: Singles, ledger: Floats, step: float, pull: float, x: Singles, anchor: Singles
+    member: Codes, weight: Singles, ledger: Floats, x: Singles, anchor: Singles, step: float, pull: float
 ) -> None:
     """Step x along the reduced weights, reflect it, add it up in the ledger, and pull it to `anchor`.
 
@@ -76,27 +77,47 @@ def move_pairs(
 
 @hot_kernel
 def move_row_prices(
-    ties: Codes, slope: Floats, ledger: Floats, step: Floats, pull: float, price: Floats, anchor: Floats
+    ties: Codes,
+    slope: Floats,
+    ledger: Floats,
+    twin: Floats,
+    step: Floats,
+    price: Floats,
+    anchor: Floats,
+    pull: float,
 ) -> None:
     for row in range(price.size):
         held = slope[row, 0] * ledger[ties[row, 0], TOTAL] + slope[row, 1] * ledger[ties[row, 1], TOTAL]
+        if len(twin):
+            held += slope[row, 0] * twin[ties[row, 0], TOTAL] + slope[row, 1] * twin[ties[row, 1], TOTAL]
         stepped = max(price[row] + step[row] * (held - slope[row, 2]), 0.0)
         price[row] = stepped if pull < 0 else (1 - pull) * (2 * stepped - price[row]) + pull * anchor[row]
 
 
 @hot_kernel
 def move_own_prices(
-    low: Floats, high: Floats, ledger: Floats, step: Floats, pull: float, price: Floats, anchor: Floats
+    low: Floats,
+    high: Floats,
+    ledger: Floats,
+    twin: Floats,
+    step: Floats,
+    price: Floats,
+    anchor: Floats,
+    pull: float,
 ) -> None:
     """Also starts the ledger afresh with the new prices."""
     keep, reflect = (1.0, 0.0) if pull < 0 else (0.0, 1.0 - pull)
     pull = max(pull, 0.0)
+    paired = len(twin) > 0
     for tally in range(price.size):
-        over = price[tally] + step[tally] * (ledger[tally, TOTAL] - high[tally])
-        under = price[tally] + step[tally] * (ledger[tally, TOTAL] - low[tally])
+        total = ledger[tally, TOTAL] + (twin[tally, TOTAL] if paired else 0.0)
+        over = price[tally] + step[tally] * (total - high[tally])
+        under = price[tally] + step[tally] * (total - low[tally])
         stepped = max(over, 0.0) + min(under, 0.0)
         price[tally] = keep * stepped + reflect * (2 * stepped - price[tally]) + pull * anchor[tally]
         ledger[tally, PRICE], ledger[tally, TOTAL] = price[tally], 0.0
+        if paired:
+            twin[tally, PRICE], twin[tally, TOTAL] = price[tally], 0.0
 
 
 @bare_kernel
@@ -108,7 +129,7 @@ def charge_rows(ties: Codes, slope: Floats, row_price: Floats, ledger: Floats) -
 
 
 @bare_kernel
-def scan(member: Codes, weight: Floats, locked: Mask, prices: Floats, wanted: Mask) -> tuple[float, float]:
+def scan(member: Codes, weight: Floats, locked: Mask, wanted: Mask, prices: Floats) -> tuple[float, float]:
     """Sum the reduced weights that a best response collects at `prices[:, 0]`.
 
     Also marks as `wanted` each free pair that gains at those or at `prices[:, 1]`, and returns the size
