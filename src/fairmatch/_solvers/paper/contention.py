@@ -10,7 +10,7 @@ import numpy as np
 from ..._arrays import Counts, Floats
 from .support import ONE, Support, mass_before, spare_mass
 
-MATCHED_FRACTION = {"ocrs": 0.5, "rcrs": 1 - 1 / np.e}
+MATCHED_FRACTION = {"ocrs": 0.5, "rcrs": 1 - np.exp(-1)}
 
 
 def acceptance(support: Support) -> Floats:
