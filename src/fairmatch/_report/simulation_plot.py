@@ -75,7 +75,9 @@ def _draw_failures(axes: Axes, simulation: "Simulation") -> None:
         method: np.sort([np.inf if one is None else float(one) for one in sample.reached])
         for method, sample in simulation._samples.items()
     }
-    widest = max(float(values[np.isfinite(values)].max(initial=0)) for values in reached.values())
+    # The worst 1% of draws would only squeeze the curves against the axis.
+    usual = (values[: values.size - values.size // 100] for values in reached.values())
+    widest = max(float(values[np.isfinite(values)].max(initial=0)) for values in usual)
     deltas = np.linspace(0, min(1.0, 1.15 * max(widest, simulation.delta)), 400)
     for (method, values), colour, (width, dashes) in zip(reached.items(), _COLOURS, _LINES, strict=True):
         rates = 1 - np.searchsorted(values, deltas, side="right") / values.size
