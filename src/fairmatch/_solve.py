@@ -67,14 +67,23 @@ def finish_search(instance: Instance, settings: Settings, search: Search) -> Res
         )
     if math.isinf(bound):
         bound = math.fsum(np.maximum(model.weight, 0).tolist())
-    result = audited(blank, np.sort(model.pairs[best]), bound * model.unit, settings.gap)
+    return conclude(
+        blank, np.sort(model.pairs[best]), bound * model.unit, settings.gap, clock, size_proven=size_proven
+    )
+
+
+def conclude(
+    blank: Result, chosen: Counts, bound: float, wanted_gap: float, clock: Clock, *, size_proven: bool
+) -> Result:
+    """A solver's answer as the user gets it: discarded if it fails the audit, else with what limits it."""
+    result = audited(blank, chosen, bound, wanted_gap)
     if result.violations:
         return replace(
             blank, reason=f"The solver's answer failed the audit and was discarded. {result.violations[0]}"
         )
     if not size_proven:
         notice = "A larger fair matching may exist; the bound is for matchings of this size."
-        result = replace(result, status=Status.FEASIBLE, notices=(*notices, notice), _size_proven=False)
+        result = replace(result, status=Status.FEASIBLE, notices=(*blank.notices, notice), _size_proven=False)
     if result.status != Status.OPTIMAL and clock.stopped:
         result = replace(
             result, notices=(*result.notices, f"Stopped by {clock.cause}; this is the best so far.")

@@ -2,9 +2,7 @@
 
 import sys
 from argparse import ArgumentParser, Namespace
-from pathlib import Path
 
-from .._errors import InputError
 from .options import add_paper_options, add_problem_options, add_run_options
 from .output import print_json, print_notices
 
@@ -23,20 +21,17 @@ def configure(parser: ArgumentParser) -> None:
 
 def _simulate(options: Namespace) -> int:
     from .._analysis.simulate import simulate
-    from .._io.atomic import check_targets, replacing
     from .._report.simulation import print_simulation
-    from .inputs import input_paths, load_problem
+    from .inputs import load_problem
+    from .plot import check_plot, save_plot
 
-    if options.plot is not None and Path(options.plot).suffix.lower() not in (".png", ".svg", ".pdf"):
-        raise InputError(f"--plot {options.plot}: the name must end in .png, .svg or .pdf.")
-    check_targets({"--plot": options.plot}, input_paths(options))
+    check_plot(options)
     problem = load_problem(options)
     print_notices(problem.notices)
     found = simulate(problem, **{name: getattr(options, name) for name in _KEYWORDS}, progress=True)
     print_notices(found.notices[len(problem.notices) :])
     if options.plot is not None and found.methods:
-        with replacing(options.plot) as scratch:
-            found.plot().savefig(scratch, dpi=130)
+        save_plot(found.plot(), options.plot)
     if options.json:
         print_json(found.to_dict())
     else:

@@ -3,7 +3,6 @@
 import sys
 from argparse import ArgumentParser, Namespace
 
-from .._errors import InputError
 from .options import add_problem_options, add_run_options
 from .output import print_json, print_notices
 
@@ -19,23 +18,19 @@ def configure(parser: ArgumentParser) -> None:
 
 def _tradeoff(options: Namespace) -> int:
     from .._analysis.tradeoff import tradeoff
-    from .._io.atomic import check_targets, replacing
     from .._report.curve import print_curve
-    from .inputs import input_paths, load_problem
+    from .inputs import load_problem
+    from .plot import check_plot, save_plot
 
-    picture = None if options.plot is None else options.plot.rpartition(".")[2].lower()
-    if picture not in (None, "png", "svg", "pdf") or picture == str(options.plot).lower():
-        raise InputError(f"--plot {options.plot}: the name must end in .png, .svg or .pdf.")
-    check_targets({"--plot": options.plot}, input_paths(options))
+    check_plot(options)
     problem = load_problem(options)
     print_notices(problem.notices)
     keywords = {name: getattr(options, name) for name in ("steps", "gap", "time_limit", "seed")}
     curve = tradeoff(problem, **keywords, progress=True)
     print_notices(curve.notices[len(problem.notices) :])
     drawable = any(step.result.ok for step in curve.steps)
-    if picture is not None and drawable:
-        with replacing(options.plot) as scratch:
-            curve.plot().savefig(scratch, format=picture, dpi=130)
+    if options.plot is not None and drawable:
+        save_plot(curve.plot(), options.plot)
     if options.json:
         print_json(curve.to_dict())
     else:

@@ -14,7 +14,7 @@ from .._data.problem import Problem
 from .._errors import InputError
 from .._result import Result, Status
 from .._settings import Settings
-from .._solve import audited, solve_fairly
+from .._solve import conclude, solve_fairly
 from .._solvers.clock import Clock
 from .._words import counted, quoted
 from .census import Census, Columns
@@ -67,7 +67,7 @@ def solve_by_scans(scanner: Scanner, columns: Columns, spec: Spec, settings: Set
         pass
     except KeyboardInterrupt:
         clock.interrupted = True
-    return _conclude(scanner, outline, rounds, settings)
+    return _result_of_rounds(scanner, outline, rounds, settings)
 
 
 def _solve_whole(scanner: Scanner, spec: Spec, settings: Settings) -> Result:
@@ -105,7 +105,7 @@ def _unread(settings: Settings, clock: Clock) -> Result:
     )
 
 
-def _conclude(scanner: Scanner, outline: Outline, rounds: Rounds, settings: Settings) -> Result:
+def _result_of_rounds(scanner: Scanner, outline: Outline, rounds: Rounds, settings: Settings) -> Result:
     clock, best = scanner.clock, rounds.best
     core = rounds.core.pairs.take(np.argsort(rounds.core.pairs.rows.places))
     table = excerpt(scanner.source, core.rows, outline.survey.heights)
@@ -133,16 +133,8 @@ def _conclude(scanner: Scanner, outline: Outline, rounds: Rounds, settings: Sett
             blank, reason=f"The run {cause} with neither a fair matching nor a proof that none exists."
         )
     chosen = np.flatnonzero(positions_in(best.keys, core.keys) >= 0)
-    result = audited(blank, chosen, -rounds.bound if instance.minimize else rounds.bound, settings.gap)
-    if result.violations:
-        return replace(blank, reason=f"The answer failed the audit and was discarded. {result.violations[0]}")
-    remarks = []
-    if not rounds.size_proven:
-        remarks.append("A larger fair matching may exist; the bound is for matchings of this size.")
-        result = replace(result, status=Status.FEASIBLE, _size_proven=False)
-    if result.status != Status.OPTIMAL and clock.stopped:
-        remarks.append(f"Stopped by {clock.cause}; this is the best so far.")
-    return replace(result, notices=(*result.notices, *remarks))
+    bound = -rounds.bound if instance.minimize else rounds.bound
+    return conclude(blank, chosen, bound, settings.gap, clock, size_proven=rounds.size_proven)
 
 
 def _obstacle(outline: Outline, rounds: Rounds) -> str:
