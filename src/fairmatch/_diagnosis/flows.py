@@ -114,7 +114,6 @@ def _by_scipy(tails: Counts, heads: Counts, wanted: Counts, room: Counts) -> Mas
 
 
 def _by_kernel(tails: Counts, heads: Counts, wanted: Counts, room: Counts) -> Mask:
-    from .flow_kernels import saturate
+    from .._engine.graphs import maximum_flow
 
-    first_arc = np.searchsorted(tails, np.arange(wanted.size + 1))
-    return saturate(first_arc, heads.astype(np.int32), np.append(0, room.cumsum()), wanted.copy())
+    return maximum_flow(tails, heads, wanted, room)
