@@ -2,6 +2,7 @@
 
 import atexit
 import errno
+import gc
 import os
 import sys
 from argparse import ArgumentParser, RawDescriptionHelpFormatter
@@ -30,6 +31,7 @@ _EXAMPLE = """example:
       --group gender --min-share 45% --max-share 55%{output}
 
 exit codes: 0 success; 1 infeasible, violated or unknown; 2 bad input"""
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000  # imports make many objects, and hardly any garbage
 
 
 class _Parser(ArgumentParser):
@@ -91,6 +93,7 @@ def main(arguments: Sequence[str]) -> int:
 
 
 def run() -> NoReturn:
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     stdout = guard_streams()
     try:
         code = main(sys.argv[1:])
@@ -109,4 +112,5 @@ def run() -> NoReturn:
         atexit._run_exitfuncs()  # noqa: SLF001
         sys.stderr.flush()
         os._exit(code)
+    gc.freeze()  # or leaving would search every library for garbage, several times over
     sys.exit(code)
