@@ -28,7 +28,7 @@ def load(tmp_path, monkeypatch):
         if not source.exists() or source.read_text() != text:
             source.write_text(text)
         kernel = jit.kernel(runpy.run_path(str(source), run_name="__main__")["answer"])
-        return kernel(), bool(kernel.stats.cache_hits)
+        return kernel(), bool(kernel.compiled.stats.cache_hits)
 
     return run
 
@@ -53,6 +53,17 @@ def test_a_full_disk_is_not_fatal_and_does_not_revive_older_code(load, monkeypat
     load()
     monkeypatch.setattr(IndexDataCacheFile, "_save_data", full)
     assert [load("4300"), load("4300")] == [(4300, False), (4300, False)]
+
+
+@pytest.mark.parametrize("numba_has_changed", [False, True])
+def test_loading_spares_the_compiler_unless_numba_has_changed(load, monkeypatch, numba_has_changed):
+    load()
+    refreshes = []
+    monkeypatch.setattr("numba.core.base.BaseContext.refresh", lambda context: refreshes.append(context))
+    if numba_has_changed:
+        monkeypatch.delattr("numba.core.runtime.rtsys")
+    assert load() == (42, True)
+    assert bool(refreshes) == numba_has_changed
 
 
 # They stand in for the engine's kernels, which take a minute to compile.

@@ -25,7 +25,7 @@ def _solve_samples() -> None:
     pairs = {"left": left, "right": right + _IDS, "group": group, "weight": rng.random(_PAIRS) + group}
     samples: list[dict[str, Any]] = [
         {"rules": [Rule("group", min_share=0.45)], "right_capacity": 2, "size": _IDS // 2},
-        {"rules": [Rule("group", max_share=0.5, per="right")], "right_capacity": 4},
+        {"rules": [Rule("group", max_share=0.5, per="right")], "right_capacity": 4, "size": "max"},
         {"minimize": True},
         {"rules": [Rule("group", min_share=0.5)], "minimize": True},
         {"right_capacity": 3, "right_minimum": 1, "left_capacity": 2},
@@ -40,7 +40,7 @@ if __name__ == "__main__":
     os.nice(10)
     try:
         for module, name, signature in pickle.load(sys.stdin.buffer):
-            getattr(import_module(module), name).compile(signature)
+            getattr(import_module(module), name).compiled.compile(signature)
         _solve_samples()
     finally:
         backlog.can_save = False  # never start a successor

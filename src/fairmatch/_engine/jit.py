@@ -8,41 +8,59 @@ import stat
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numba
 from numba.core import event
+from numba.extending import overload
 
 from .._base.clock import COMPILING, Clock
 from .kernel_cache import KernelCache, backlog
 
 
-def kernel(function: Callable[..., Any]) -> Any:
-    return _compiled(function)
+class Kernel:
+    """Python calls a cached copy. Other kernels call one that is compiled only as part of them.
+
+    That one needs no wrapper for Python, and is not compiled again for each constant argument.
+    """
+
+    def __init__(self, function: Callable[..., Any], **options: Any) -> None:
+        self.interpreted = function
+        self.__name__ = function.__name__
+        options.update(nogil=True, error_model="numpy", no_cfunc_wrapper=True)
+        self._options = options
+        overload(self, jit_options=cast(Any, options), strict=False)(lambda *arguments: function)
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self.compiled(*arguments)
+
+    @cached_property
+    def compiled(self) -> Any:
+        compiled: Any = numba.njit(self.interpreted, **self._options)
+        # Numba raises when neither the package's folder nor the user's cache is writable.
+        try:
+            compiled._cache = KernelCache(self.interpreted)
+        except (RuntimeError, OSError):
+            with suppress(RuntimeError, OSError, AttributeError):
+                numba.config.CACHE_DIR = _private_folder()  # type: ignore[attr-defined]
+                compiled._cache = KernelCache(self.interpreted)
+        return compiled
 
 
-def bare_kernel(function: Callable[..., Any]) -> Any:
+def kernel(function: Callable[..., Any]) -> Kernel:
+    return Kernel(function)
+
+
+def bare_kernel(function: Callable[..., Any]) -> Kernel:
     """A kernel that allocates nothing, and so is spared reference counting on every call."""
-    return _compiled(function, _nrt=False)
+    return Kernel(function, _nrt=False)
 
 
-def hot_kernel(function: Callable[..., Any]) -> Any:
+def hot_kernel(function: Callable[..., Any]) -> Kernel:
     """A bare kernel whose arithmetic may be rearranged. No proof may rest on it."""
-    return _compiled(function, _nrt=False, fastmath=True)
-
-
-def _compiled(function: Callable[..., Any], **options: Any) -> Any:
-    options.update(nogil=True, error_model="numpy", no_cfunc_wrapper=True)
-    compiled: Any = numba.njit(function, **options)
-    # Numba raises when neither the package's folder nor the user's cache is writable.
-    try:
-        compiled._cache = KernelCache(function)
-    except (RuntimeError, OSError):
-        with suppress(RuntimeError, OSError, AttributeError):
-            numba.config.CACHE_DIR = _private_folder()  # type: ignore[attr-defined]
-            compiled._cache = KernelCache(function)
-    return compiled
+    return Kernel(function, _nrt=False, fastmath=True)
 
 
 def _private_folder() -> str:

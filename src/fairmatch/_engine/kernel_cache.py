@@ -49,10 +49,19 @@ class KernelCache(FunctionCache):
         backlog.folder = self.cache_path
         backlog.kernels.append((*self._kernel, sig))
         with suppress(Exception):
-            if (loaded := super().load_overload(sig, target_context)) is not None:
+            if (loaded := self._load(sig, target_context)) is not None:
                 backlog.kernels.remove((*self._kernel, sig))
                 return loaded
         return None
+
+    def _load(self, sig: Any, target_context: Any) -> Any:
+        """Numba would first spend half a second on importing its compiler, which machine code can spare."""
+        with suppress(Exception):  # these parts of Numba are private, and may change
+            from numba.core.runtime import rtsys
+
+            rtsys.initialize(target_context)
+            return self._load_overload(sig, target_context)
+        return super().load_overload(sig, target_context)
 
     def save_overload(self, sig: Any, data: Any) -> None:
         try:

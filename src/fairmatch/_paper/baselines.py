@@ -24,7 +24,7 @@ def convex_decomposition(support: Support, rng: np.random.Generator, draws: int)
     rows = np.concatenate([left, right, np.arange(nodes)])
     columns = np.concatenate([right, left, np.arange(nodes)])
     start, incident = _incidence(rows, nodes)
-    peel = _peel if pair.size * draws > _MOST_INTERPRETED else _peel.py_func
+    peel = _peel if pair.size * draws > _MOST_INTERPRETED else _peel.interpreted
     batch = max(_BATCH_CELLS // max(pair.size, 1), 1)
     for done in range(0, draws, batch):
         moments = rng.integers(ONE, size=min(batch, draws - done))
@@ -42,7 +42,7 @@ def dependent_rounding(support: Support, rng: np.random.Generator, draws: int) -
     start, incident = _incidence(np.concatenate([left, right]), nodes)
     incident %= max(pair.size, 1)
     both_ends = left + right
-    shift = _shift_until_whole if pair.size * draws > _MOST_INTERPRETED else _shift_until_whole.py_func
+    shift = _shift_until_whole if pair.size * draws > _MOST_INTERPRETED else _shift_until_whole.interpreted
     for _ in range(draws):
         rounded = mass.copy()
         if pair.size:
