@@ -23,6 +23,7 @@ class Certificate:
     base: float
     bound: float
     weight: Floats | None = None  # where there are sums: each pair's weight less their duals
+    least_size: int = 0  # it says nothing of smaller matchings
 
 
 def certify(
@@ -37,7 +38,8 @@ def certify(
     magnitude += (np.abs(limit_dual) * tallies.high).sum() + np.abs(on_rows).sum()
     magnitude += 2 * (row_dual * tallies.high[tallies.rows[:, 1]]).sum()
     base = surplus + on_limits[: tallies.overall].sum() + on_rows.sum() + _ROUNDING * magnitude
-    return Certificate(dual, float(base), float(base + on_limits[tallies.overall :].sum()))
+    bound = base + on_limits[tallies.overall :].sum()
+    return Certificate(dual, float(base), float(bound), least_size=tallies.least_size)
 
 
 class SizeBounds:
@@ -52,7 +54,8 @@ class SizeBounds:
     def tighten(self, certificate: Certificate, floor: float) -> float:
         """Apply a certificate, drop the sizes that cannot beat `floor`, and return the bound over all."""
         overall = overall_dual_term(self._tallies, certificate.dual, self.sizes)
-        self.bounds = np.minimum(self.bounds, certificate.base + overall)
+        applies = self.sizes >= certificate.least_size
+        self.bounds = np.minimum(self.bounds, np.where(applies, certificate.base + overall, np.inf))
         alive = self.bounds > floor
         self.sizes, self.bounds = self.sizes[alive], self.bounds[alive]
         return float(self.bounds.max(initial=floor))

@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from .auction.phases import relax_by_auction
 from .bound import Certificate, SizeBounds
 from .decomposition.loads import round_by_loads
 from .decomposition.shrink import offer_shrunk
@@ -20,6 +21,7 @@ from .search import Guide, Search
 
 _MOST_REFINEMENTS = 2  # of the relaxation at one size; later visits only round again
 _EFFORTS_AMONG_TIES = 0, 0, 0, 1, 2
+_FOR_THE_AUCTION = 0.3  # of the relaxation's budget
 _WORK_OF_A_VISIT = 100_000
 _PAIRS_OF_RELAXATIONS_KEPT = 1_000_000
 
@@ -46,7 +48,8 @@ class FastPath:
         if (tallies.low > tallies.high).any() or not any_possible(tallies):
             return search.prove(-np.inf)
         with announcing_compilation(search.clock):
-            for attempt, relaxation in enumerate(attempts(search, self.relaxation, self._accuracy, budget)):
+            start = self.relaxation or relax_by_auction(search, self._accuracy, budget * _FOR_THE_AUCTION)
+            for attempt, relaxation in enumerate(attempts(search, start, self._accuracy, budget)):
                 self.relaxation = relaxation
                 self._round(relaxation, attempt)
                 if search.best is None and not (attempt or search.finished) and refute():
@@ -61,7 +64,8 @@ class FastPath:
             return
         with announcing_compilation(search.clock):
             if not self._visits:
-                converge(search, whole, self._accuracy / 4, budget / 3)
+                if whole.estimate is None or search.gap < 4 * search.wanted_gap:
+                    converge(search, whole, self._accuracy / 4, budget / 3)
                 self._certificates.append(whole.best)
                 if search.gap < 4 * search.wanted_gap:
                     self._round(whole, 1)
@@ -73,7 +77,8 @@ class FastPath:
         if self._by_size is not None:
             size = _promising_size(search, self._by_size, whole, self._visits)
             if size not in self._at_size:
-                self._at_size[size] = whole.under(search.model, search.tallies.at_size(size))
+                sized = search.tallies.at_size(size).filling(search.model.lefts)
+                self._at_size[size] = whole.under(search.model, sized)
             relaxation = self._at_size[size]
             if len(self._at_size) * search.model.weight.size > _PAIRS_OF_RELAXATIONS_KEPT:
                 del self._at_size[next(iter(self._at_size))]

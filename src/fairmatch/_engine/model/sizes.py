@@ -49,19 +49,27 @@ def overall_dual_term(tallies: Tallies, dual: Floats, sizes: Counts) -> Floats:
 
 
 def nearby_size(
-    tallies: Tallies, dual: Floats, typical_weight: float, counts: Floats | Counts, penalty: float
+    tallies: Tallies,
+    dual: Floats,
+    typical_weight: float,
+    counts: Floats | Counts,
+    penalty: float,
+    stiffness: float,
 ) -> int:
-    """The size to aim at from these counts, when shifting a count by one costs about `penalty`."""
+    """The size to aim at from these counts.
+
+    Shifting a group's count by one costs about `penalty`, and shifting the size `stiffness` times that.
+    """
     now = counts[tallies.size]
     smallest, largest = tallies.low[tallies.size], tallies.high[tallies.size]
     centre = int(min(max(now, smallest), largest))
-    window = _WINDOW + centre // 200
+    window = min(_WINDOW + centre // 200, 32 + centre // 16)
     sizes = np.arange(max(centre - window, smallest), min(centre + window, largest) + 1)
     if not (fits := possible(tallies, sizes)).any():
         sizes = all_sizes(tallies)
         fits = possible(tallies, sizes)
     sizes = sizes[fits]
-    distance = np.abs(sizes - now).astype(np.float64)
+    distance = stiffness * np.abs(sizes - now).astype(np.float64)
     for groups, low, high in _ranges(tallies, np.arange(tallies.size - tallies.overall), sizes):
         count, own = counts[tallies.overall + groups], dual[tallies.overall + groups]
         outside = np.maximum(np.maximum(low - count, count - high), 0)

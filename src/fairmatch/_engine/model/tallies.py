@@ -43,6 +43,7 @@ class Tallies:
     ungrouped: tuple[int, ...]  # by overall rule: the pairs in none of those groups
     gaps: Counts  # columns: a tally, and the least of its counts above 0
     sums: Sums
+    least_size: int = 0  # the nodes' limits hold only for matchings at least this large
 
     @property
     def size(self) -> int:
@@ -91,6 +92,16 @@ class Tallies:
         low[self.overall : self.size], high[self.overall : self.size] = self.group_range(slice(None), size)
         low[self.size] = high[self.size] = size
         return replace(self, low=low, high=high, rows=self.rows[self.rows[:, 1] != self.size])
+
+    def filling(self, lefts: int | None) -> "Tallies":
+        """With the minimums that the least size asks of each id, even when all the others are full.
+
+        Those spare the size's dual a long climb.
+        """
+        low, size = self.low.copy(), int(self.low[self.size])
+        for side in [] if lefts is None else [slice(lefts), slice(lefts, self.nodes)]:
+            low[side] = np.maximum(low[side], self.high[side] - (self.high[side].sum() - size))
+        return self if np.array_equal(low, self.low) else replace(self, low=low, least_size=size)
 
     def at_loads(self, nodes: Counts, loads: Counts) -> "Tallies":
         """With these nodes' loads fixed, their shares become plain limits on counts."""

@@ -23,7 +23,8 @@ def converge(
     """
     before, budget = relaxation.work, min(budget, search.work_left)
     while relaxation.work - before < budget and not search.finished:
-        relaxation.advance(search.clock)
+        if relaxation.estimate is None or not relaxation.is_within(accuracy):
+            relaxation.advance(search.clock)
         bound = relaxation.best.bound
         hopeless = bound < search.model.least_weight
         if whole:
@@ -43,8 +44,12 @@ def attempts(
     `start` is a warm start, which is used if it has the same pairs and tallies.
     """
     model, tallies = search.model, search.tallies
-    fits = start is not None and start.fits(tallies)
-    relaxation = start.under(model, tallies) if start is not None and fits else Relaxation(model, tallies)
+    if start is None or not start.fits(tallies):
+        relaxation = Relaxation(model, tallies)
+    elif start.estimate is not None and start.model is model and start.tallies is tallies:
+        relaxation = start
+    else:
+        relaxation = start.under(model, tallies)
     for attempt in range(_ATTEMPTS):
         if attempt and not relaxation.is_roundable:
             # Long epochs can stall where short ones, from the same duals, get on.

@@ -5,7 +5,7 @@ Between epochs one scan of all pairs proves a bound, valid at any duals, and pic
 
 import copy
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -31,6 +31,18 @@ _OVERSHOOT_TO_KEEP_CORE = 0.2
 _OVERSHOOT_TO_UNDO = 2.0
 
 
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """A start from another method: duals, and whole pairs that nearly meet the limits."""
+
+    limit_dual: Floats
+    row_dual: Floats
+    pairs: Counts
+    noise: float  # in a pair's reduced weight
+    accuracy: float  # how far the bound seems to be from its limit, relatively
+    typical_weight: float
+
+
 class Relaxation:
     """`x` is a nearly feasible fractional matching of the pairs in `core`, apart from the locked ones.
 
@@ -38,6 +50,7 @@ class Relaxation:
     """
 
     dual: Floats  # by tally
+    steps: int
     latest: Certificate
     best: Certificate
     _limits: Limits
@@ -46,16 +59,27 @@ class Relaxation:
     _sums: "ScaledSums | None"
     _best_duals: tuple[Floats, Floats, Floats]
 
-    def __init__(self, model: Model, tallies: Tallies) -> None:
-        self.core: Counts = np.empty(0, np.int64)
-        self.x: Singles = np.empty(0, np.float32)
-        self.limit_dual, lookahead, self.typical_weight = first_duals(model, tallies)
-        self._primal_weight = self.typical_weight  # the dual step over the primal one
-        self.row_dual = np.zeros(len(tallies.rows))
+    def __init__(self, model: Model, tallies: Tallies, estimate: Estimate | None = None) -> None:
         self.sum_dual = np.zeros(len(tallies.sums))
         self._dual_cap = math.inf
         self._came_from: tuple[Floats, Floats, Floats] | None = None  # change of shares, earlier duals
+        self.core: Counts = np.empty(0, np.int64) if estimate is None else estimate.pairs
+        self.x: Singles = np.ones(self.core.size, np.float32)
+        self.estimate = estimate  # until the first epoch
+        if estimate is None:
+            self.limit_dual, lookahead, self.typical_weight = first_duals(model, tallies)
+            self.row_dual = np.zeros(len(tallies.rows))
+            self._primal_weight = self.typical_weight  # the dual step over the primal one
+        else:
+            self.limit_dual, self.row_dual = estimate.limit_dual, estimate.row_dual
+            self.typical_weight = estimate.typical_weight
+            roughness = min(math.sqrt(estimate.accuracy), 0.2)
+            self._primal_weight = 5 * roughness * self.typical_weight
+            lookahead = np.zeros(self.limit_dual.size)
+            lookahead[tallies.size] = roughness * self.typical_weight
         self._begin(model, tallies, lookahead)
+        if estimate is not None:
+            self.residual, self.value = 0.0, float(model.weight[estimate.pairs].sum()) + self._locked_weight
 
     def under(self, model: Model, tallies: Tallies, *, elastic: bool = False) -> "Relaxation":
         """A warm start for the same pairs and tallies with other limits.
@@ -73,7 +97,7 @@ class Relaxation:
             self.limit_dual, np.append(np.zeros(kept), self.row_dual[kept:])
         )
         other.row_dual = np.append(self.row_dual[:kept], np.zeros(len(tallies.rows) - kept))
-        other._came_from = None
+        other._came_from = other.estimate = None
         if kept == len(tallies.rows) == len(self.row_dual):
             other._extrapolate(self, tallies)
         other._begin(model, tallies, np.full(self.limit_dual.size, 0.02 * self.typical_weight))
@@ -127,6 +151,8 @@ class Relaxation:
 
     def is_within(self, accuracy: float) -> bool:
         """Whether the bound seems this close to its limit, relatively. It is a guess, not a proof."""
+        if not self.steps:
+            return self.estimate is not None and self.estimate.accuracy <= accuracy
         earlier = next(bound for steps, bound in reversed(self._history) if steps <= self.steps * 2 / 3)
         bound = self.best.bound
         allowed = accuracy * max(abs(bound), 1e-3 * self.typical_weight)
@@ -144,7 +170,7 @@ class Relaxation:
         epoch = Epoch(tallies, self._limits, self.limit_dual, self.core, self.model.weight, sums)
         epoch.run(self.x, self.row_dual, steps, self._primal_weight, Lanes(self.model.weight.size), clock)
         self.limit_dual[epoch.used] = epoch.limit_dual
-        self.steps += steps
+        self.steps, self.estimate = self.steps + steps, None
         self.work += epoch.work
         residual = epoch.residual(self.row_dual)
         if sums is not None:

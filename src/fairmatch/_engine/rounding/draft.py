@@ -41,6 +41,8 @@ class Draft:
         # At exact duals a fractional pair's reduced weight is 0, so this measures their error.
         doubt = x * (1 - x)
         self._noise = float((np.abs(reduced[used]) * doubt).sum() / max(doubt.sum(), 1e-300))
+        if relaxation.estimate is not None:
+            self._noise = relaxation.estimate.noise
         near = _greatest(reduced, breadth * max(x.sum(), 1) + _ENOUGH_PAIRS)
         near[used] = True
         self._pairs = np.flatnonzero(near & ~model.locked)

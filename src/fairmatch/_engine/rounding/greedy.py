@@ -9,6 +9,7 @@ from ..model.tallies import Tallies
 from ..search import Search
 
 _ROUNDS = 40
+_CHOICES = 50  # of each group, for each pair that may be added
 _CELLS = 2**16  # of a table of sizes by groups, at a time
 
 
@@ -55,10 +56,24 @@ def complete(search: Search) -> None:
     room = model.loads(best) < model.capacity
     pairs = np.flatnonzero(room[model.first])
     pairs = pairs[room[model.second[pairs]] & ~best[pairs] & (model.weight[pairs] > 0)]
-    if pairs.size:
-        chosen = fill(tallies, best, pairs[np.argsort(-model.weight[pairs], kind="stable")])
-        if (fair := trim(model, tallies, chosen, best)) is not None:
-            search.offer(fair)
+    if not pairs.size or (spare := _room_under_shares(tallies, best, pairs)) <= 0:
+        return
+    pairs = pairs[np.argsort(-model.weight[pairs], kind="stable")]
+    ranks = [_ranks(groups) for groups in tallies.member[pairs, tallies.local_columns :].T]
+    if ranks:
+        pairs = pairs[np.min(ranks, axis=0) < _CHOICES * spare]
+    fair = trim(model, tallies, fill(tallies, best, pairs), best)
+    if fair is not None and fair.sum() > best.sum():
+        search.offer(fair)
+
+
+def _room_under_shares(tallies: Tallies, chosen: Mask, candidates: Counts) -> int:
+    """How many pairs at most may be added before a group falls below its share, for want of candidates."""
+    counts, groups = tallies.count(chosen), slice(tallies.overall, tallies.size)
+    within_reach = counts + np.bincount(tallies.member[candidates].ravel(), minlength=counts.size)
+    top, bottom = tallies.min_share.T
+    sizes = (within_reach[groups] * bottom)[top > 0] // top[top > 0]
+    return int(sizes.min(initial=tallies.high[tallies.size]) - counts[tallies.size])
 
 
 def offer_trimmed(search: Search, chosen: Mask) -> None:
@@ -89,8 +104,8 @@ def trim(model: Model, tallies: Tallies, chosen: Mask, kept: Mask) -> Mask | Non
 
     For one rule it is the largest, and is found whenever there is one.
     """
-    pairs = np.flatnonzero(chosen)
-    pairs = pairs[np.lexsort((-model.weight[pairs], ~kept[pairs]))]
+    pairs = np.flatnonzero(chosen & ~kept)
+    pairs = np.append(np.flatnonzero(chosen & kept), pairs[np.argsort(-model.weight[pairs], kind="stable")])
     for _ in range(_ROUNDS):
         before = pairs.size
         for column, groups in enumerate(tallies.rule_groups, tallies.local_columns):

@@ -25,6 +25,8 @@ _STAGE_WORK = 300_000
 _STAGES_TO_SETTLE = 100
 _REACH = 200
 _PATIENCE = 3
+_FEW_GROUPS = 10
+_BRIEF_STAGE_PER_PAIR = 8
 
 
 def round_and_repair(search: Search, relaxation: Relaxation, rng: np.random.Generator, effort: int) -> Mask:
@@ -34,7 +36,10 @@ def round_and_repair(search: Search, relaxation: Relaxation, rng: np.random.Gene
     """
     search.report("rounding")
     typical_weight = relaxation.typical_weight
-    breadth = math.inf if effort and search.best is None else 1.5 * 2 ** min(effort, 2)
+    # Each tight group turns some paths away, so many groups need more pairs to choose from.
+    tight = np.count_nonzero(relaxation.dual[relaxation.tallies.overall : -2])
+    breadth = 3 if tight > _FEW_GROUPS else 1.5
+    breadth = math.inf if effort and search.best is None else breadth * 2 ** min(effort, 2)
     draft = Draft(relaxation, _target(relaxation, relaxation.activity(), 0.0), breadth, rng, search.clock)
     stage = _STAGE_WORK + search.model.weight.size
     # Under shares at each id, a node that is still broken after a short while mostly stays so.
@@ -54,16 +59,13 @@ def round_and_repair(search: Search, relaxation: Relaxation, rng: np.random.Gene
     return draft.chosen
 
 
-def _target(relaxation: Relaxation, counts: Counts | Floats, penalty: float) -> Tallies:
+def _target(relaxation: Relaxation, counts: Counts | Floats, penalty: float, stiffness: float = 1) -> Tallies:
     """The limits at the most promising size near these counts."""
     tallies, typical_weight = relaxation.tallies, relaxation.typical_weight
     if not tallies.has_overall_shares:
         return tallies
-    return tallies.at_size(
-        nearby_size(
-            tallies, relaxation.dual, typical_weight, counts, max(penalty, _MOVE_COST * typical_weight)
-        )
-    )
+    penalty = max(penalty, _MOVE_COST * typical_weight)
+    return tallies.at_size(nearby_size(tallies, relaxation.dual, typical_weight, counts, penalty, stiffness))
 
 
 def _settle_nodes(search: Search, draft: Draft, relaxation: Relaxation, steering: float, budget: int) -> bool:
@@ -95,18 +97,24 @@ def _raise_penalty(
     search: Search, draft: Draft, relaxation: Relaxation, first_penalty: float, stage: int
 ) -> None:
     typical_weight = relaxation.typical_weight
-    penalty = first_penalty * typical_weight
+    penalty, stiffness = first_penalty * typical_weight, 1.0
     if not draft.overall_excess:
         search.offer(draft.chosen)
     while not search.finished and penalty <= draft.highest_penalty:
-        draft.aim_at(_target(relaxation, draft.counts, penalty))
+        target, size = _target(relaxation, draft.counts, penalty, stiffness), draft.counts[-2]
+        draft.aim_at(target)
         # What is still broken at a high penalty needs a long path.
         reach = int(_REACH * min(max(2 * penalty / typical_weight, 1), 1000) ** 2)
+        # Small tables seldom need a whole stage, until the cheap repairs have failed.
+        brief = penalty < _PENALTY_TO_STOP * typical_weight and not search.model.local_quotas
+        budget = min(stage, _BRIEF_STAGE_PER_PAIR * search.model.weight.size) if brief else stage
         for _ in range(8):
             excess = draft.overall_excess
-            draft.balance(penalty, draft.node_penalty, reach, stage)
+            draft.balance(penalty, draft.node_penalty, reach, budget)
             if not 0 < draft.overall_excess < 0.9 * excess:
                 break
+        if draft.counts[-2] == size != target.low[-2] and penalty > _MOVE_COST * typical_weight:
+            stiffness *= 4
         if draft.overall_excess and penalty >= typical_weight and relaxation.tallies.has_local_shares:
             # An id's shares may let its pairs change only two at a time. So break some, and repair them.
             draft.balance(penalty, penalty / 16, _REACH, stage)
