@@ -202,10 +202,6 @@ class Instance:
         return tuple(keyword for keyword, is_used in used.items() if is_used)
 
     @property
-    def has_team_rules(self) -> bool:
-        return bool(self.team_rules)
-
-    @property
     def aims(self) -> tuple[str, ...]:
         """The keywords of those in use, in the order in which they apply."""
         return tuple(name for name in ("previous", "worst_first", "even") if getattr(self, name) is not None)

@@ -4,14 +4,14 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
 from .._base.arrays import Counts, Floats, Mask
 from .._base.clock import Clock
 from .._data.instance import Limit
-from .._engine.exact.highs import load_highspy, set_options
+from .._engine.exact.highs import load_highspy, load_program, set_options
+from .._engine.exact.program import Program
 from .._engine.model.model import Model, Quota
 from .._engine.model.shares import round_share_down, round_share_up
 
@@ -116,11 +116,9 @@ def _by_first_order(model: Model, clock: Clock) -> LpSolution | None:
 def _by_highs(model: Model, allowed: Mask, clock: Clock) -> LpSolution | None:
     highspy = load_highspy()
     scale = math.ldexp(_COST_SCALE, -max(math.frexp(model.weight[allowed].max())[1], -1000))
-    highs = highspy.Highs()
-    set_options(highs, output_flag=False, solver="simplex" if allowed.size <= _MOST_FOR_SIMPLEX else "ipx")
-    cost = np.maximum(model.weight * allowed * scale, _LOWEST_COST)
-    if highs.passModel(_program(model, cost, allowed)) == highspy.HighsStatus.kError:
-        raise RuntimeError("HiGHS refused LP-Fair")
+    program = _program(model, np.maximum(model.weight * allowed * scale, _LOWEST_COST), allowed)
+    highs = load_program(program, program.cost, clock, integer=False)
+    set_options(highs, solver="simplex" if allowed.size <= _MOST_FOR_SIMPLEX else "ipx")
     for event in (highs.cbSimplexInterrupt, highs.cbIpmInterrupt):
         event.subscribe(lambda event: event.interrupt(clock.stopped))
     highs.run()
@@ -149,9 +147,8 @@ def _memberships(model: Model) -> tuple[Counts, Counts]:
     return np.concatenate(pairs), np.concatenate(groups)
 
 
-def _program(model: Model, cost: Floats, allowed: Mask) -> Any:
+def _program(model: Model, cost: Floats, allowed: Mask) -> Program:
     """Columns: the pairs, then their total. Rows: nodes, minimum shares, maximum shares, the total."""
-    highspy = load_highspy()
     low, high = _float_ranges(model)
     members, groups = _memberships(model)
     pairs, nodes = np.arange(cost.size), model.capacity.size
@@ -169,19 +166,17 @@ def _program(model: Model, cost: Floats, allowed: Mask) -> Any:
     ]
     spread = [np.broadcast_arrays(*entry) for entry in entries]
     rows, columns, values = (np.concatenate(part) for part in zip(*spread, strict=True))
-    order = np.argsort(columns, kind="stable")
-
-    program = highspy.HighsLp()
-    program.num_col_, program.num_row_ = total + 1, total_row + 1
-    program.sense_ = highspy.ObjSense.kMaximize
-    program.col_cost_ = np.append(cost, 0.0)
-    program.col_lower_, program.col_upper_ = np.zeros(total + 1), np.append(allowed, np.inf)
-    program.row_lower_ = np.append(np.full(total_row, -np.inf), 0.0)
-    program.row_upper_ = np.concatenate([model.capacity, np.zeros(2 * low.size + 1)])
-    program.a_matrix_.start_ = np.searchsorted(columns[order], np.arange(total + 2))
-    program.a_matrix_.index_ = rows[order]
-    program.a_matrix_.value_ = values[order]
-    return program
+    return Program(
+        cost=np.append(cost, 0.0),
+        offset=Fraction(0),
+        lower=np.zeros(total + 1),
+        upper=np.append(allowed, np.inf),
+        entry_row=rows,
+        entry_column=columns,
+        entry_value=values,
+        row_lower=np.append(np.full(total_row, -np.inf), 0.0),
+        row_upper=np.concatenate([model.capacity, np.zeros(2 * low.size + 1)]),
+    )
 
 
 def _dual_bound(model: Model, allowed: Mask, duals: Floats) -> float:
