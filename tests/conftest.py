@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 import shlex
@@ -9,16 +10,19 @@ import pytest
 
 from fairmatch._cli import main as command
 
-# The first worker starts in these rooms and compiles the kernels, while the second takes the rest.
-NEED_KERNELS = ("engine", "paper", "soak", "tradeoff", "cluster", "base", "cli")
+# Each worker starts on half of the tests. The first compiles the kernels in the engine's room. The second
+# starts where none is needed, and keeps the rooms with a browser or a cluster, so that each starts once.
+FIRST, LAST = "engine", ("data", "io", "base", "report", "app", "cluster")
 
+gc.set_threshold(command._OBJECTS_BETWEEN_COLLECTIONS)
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the other core has a worker of its own
 os.environ.pop("COLUMNS", None)  # readline sets it for the workers, and summaries would wrap
 command._parser = cache(command._parser)  # building it is a quarter of a small command's time
 
 
 def pytest_collection_modifyitems(items):
-    place = {room: at for at, room in enumerate(NEED_KERNELS)}
-    items.sort(key=lambda item: place.get(item.path.parent.name, len(place)))
+    place = {FIRST: -1} | {room: at for at, room in enumerate(LAST, 1)}
+    items.sort(key=lambda item: place.get(item.path.parent.name, 0))
 
 
 @dataclass

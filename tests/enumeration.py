@@ -147,7 +147,8 @@ class Small:
                 count = sum(row[column] == group for row in part)
                 most = len(part) if own.get("max_count") is None else own["max_count"]
                 if not (
-                    low * len(part) <= count <= high * len(part)
+                    low.numerator * len(part) <= low.denominator * count
+                    and high.denominator * count <= high.numerator * len(part)
                     and (own.get("min_count") or 0) <= count <= most
                     and not 0 < count < (own.get("none_or_at_least") or 0)
                 ):

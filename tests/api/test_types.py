@@ -109,7 +109,9 @@ def test_no_error_outside_the_command_spells_a_flag():
     """They use `option`. So does every sentence about the input, since it may be a notice."""
     spelled = []
     for path in SOURCE.rglob("*.py"):
-        room, nodes = path.relative_to(SOURCE).parts[0], list(ast.walk(ast.parse(path.read_bytes())))
+        if b"--" not in (source := path.read_bytes()):
+            continue
+        room, nodes = path.relative_to(SOURCE).parts[0], list(ast.walk(ast.parse(source)))
         if room not in ("_data", "_io"):
             nodes = [inner for node in nodes if isinstance(node, ast.Raise) for inner in ast.walk(node)]
         exempt = {node.value for node in nodes if isinstance(node, ast.Expr)}  # docstrings

@@ -117,6 +117,8 @@ def test_ctrl_c_returns_the_best_so_far_even_from_a_solver_that_is_stuck(monkeyp
         release.wait(60)
 
     monkeypatch.setattr(strategy.Strategy, "_exact", stuck_after_a_first_answer)
+    monkeypatch.setattr("fairmatch._base.clock._GRACE_SECONDS", 0.1)
+    monkeypatch.setattr(strategy.Strategy, "_persevere", lambda *_: None)
     case = cases.load("many", 3000, seed=1)
     handler = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
     result = fm.solve(problem_of(case), method="exact", gap=0)

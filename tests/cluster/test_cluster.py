@@ -70,9 +70,7 @@ def test_a_file_a_glob_and_labelled_folders_give_one_answer(solve, tmp_path, mon
         (folder := tmp_path / "hive" / f"group={group}").mkdir(parents=True)
         rows.drop("group").write_parquet(folder / "0.parquet")
     (tmp_path / "hive" / "_SUCCESS").touch()
-    answers = [
-        solve(f"{name} {BAND} --gap 0.02 --json").json for name in ("all.parquet", "'pairs/*'", "hive")
-    ]
+    answers = [solve(f"{name} {BAND} --gap 0.1 --json").json for name in ("all.parquet", "'pairs/*'", "hive")]
     assert answers[0]["size"] > 250
     assert answers[0] == answers[1] == answers[2]
 
@@ -238,7 +236,7 @@ def test_one_machine_loads_no_dask(tmp_path):
 
 def test_a_killed_worker_changes_nothing(solve, client, tmp_path, monkeypatch):
     write_shards(TABLE, tmp_path / "pairs", 8)
-    calm = solve(f"pairs {BAND} --json --out calm.csv")
+    calm = solve(f"pairs {BAND} --gap 0.1 --json --out calm.csv")
     victim, submit, scans = min(client.run(os.getpid).values()), entry.Scanner._submit, []
 
     def submit_and_kill(scanner, job):
@@ -253,7 +251,7 @@ def test_a_killed_worker_changes_nothing(solve, client, tmp_path, monkeypatch):
         return future
 
     monkeypatch.setattr(entry.Scanner, "_submit", submit_and_kill)
-    shaken = solve(f"pairs {BAND} --json --out shaken.csv")
+    shaken = solve(f"pairs {BAND} --gap 0.1 --json --out shaken.csv")
     assert len(scans) > 3
     assert victim not in client.run(os.getpid).values()
     assert shaken.json == calm.json

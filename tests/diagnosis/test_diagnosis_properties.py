@@ -26,10 +26,10 @@ def valid_problems(seeds):
         if rng.random() < 0.4:  # loads that bind, so that the rules are not the only cause
             small.options.update(left_capacity=rng.randint(1, 3), left_minimum=1)
         try:
-            small.problem()
+            problem = small.problem()
         except fm.InputError:
             continue
-        yield small
+        yield small, problem
 
 
 def loads_by_id(small, option):
@@ -127,8 +127,8 @@ def set_bound(small, rule, key, group, value):
 
 def test_an_obstacle_is_a_proof():
     proven = infeasible = 0
-    for small in valid_problems(range(effort(200, 400))):
-        reason, solvable = obstacle(small.problem()._instance), small.optimum() is not None
+    for small, problem in valid_problems(range(effort(200, 400))):
+        reason, solvable = obstacle(problem._instance), small.optimum() is not None
         assert not (reason and solvable), (reason, small)
         proven += reason is not None
         infeasible += not solvable
@@ -138,7 +138,7 @@ def test_an_obstacle_is_a_proof():
 @pytest.mark.parametrize("first", range(1000, effort(1050, 1200), 50))
 def test_every_suggestion_makes_the_problem_solvable(cli, first):
     appended = edited = 0
-    for small in valid_problems(range(first, first + 50)):
+    for small, _ in valid_problems(range(first, first + 50)):
         if small.optimum() is not None:
             continue
         command, files = command_for(small)
@@ -156,10 +156,10 @@ def test_every_suggestion_makes_the_problem_solvable(cli, first):
 def test_no_smaller_change_to_the_same_option_works():
     shares = {Fraction(part, whole) for whole in range(1, 11) for part in range(whole + 1)}
     checked = 0
-    for small in valid_problems(range(2000, effort(2060, 2120))):
+    for small, problem in valid_problems(range(2000, effort(2060, 2120))):
         if len(small.rules) > 1 or small.optimum() is not None:
             continue
-        for suggestion in fm.solve(small.problem()).suggestions:
+        for suggestion in fm.solve(problem).suggestions:
             text = change_in(suggestion.text)
             if len(suggestion.options) != 2 or suggestion.options[0] == "--proportional" or "Bound" in text:
                 continue

@@ -3,6 +3,7 @@
 import itertools
 import random
 from fractions import Fraction
+from functools import cache
 
 import cases
 import everyday
@@ -16,6 +17,8 @@ from fairmatch._engine import strategy
 from fairmatch._engine.decomposition.subproblems import Subproblems
 from fairmatch._engine.model.model import compile_model
 from fairmatch._engine.model.tallies import compile_tallies
+
+fraction = cache(Fraction)
 
 
 def solved(made, **settings):
@@ -31,8 +34,8 @@ def obeys(rule, groups, labels):
     """`labels` are all that the column has, and `groups` those of the chosen pairs."""
     for label in set(labels):
         count, bounds = groups.count(label), {key: bound.get(label) for key, bound in rule.items()}
-        low = max(Fraction(bounds.get("min_share") or 0) * len(groups), bounds.get("min_count") or 0)
-        high = min(Fraction(bounds.get("max_share") or 1) * len(groups), bounds.get("max_count") or 99)
+        low = max(fraction(bounds.get("min_share") or 0) * len(groups), bounds.get("min_count") or 0)
+        high = min(fraction(bounds.get("max_share") or 1) * len(groups), bounds.get("max_count") or 99)
         if not low <= count <= high:
             return False
     return True

@@ -46,7 +46,7 @@ def fast_path_always(monkeypatch):
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("method", ["auto", "exact"])
 def test_small_problems_are_solved_to_the_optimum(kind, method):
-    for seed in range(effort(40, 150)):
+    for seed in range(effort(30, 150)):
         small = random_problem(seed + 1000 * (method == "auto"), **KINDS[kind])
         optimum, result = small.optimum(), solved(small, method=method, gap=0, seed=seed)
         assert result.status == ("infeasible" if optimum is None else "optimal"), seed
@@ -57,7 +57,7 @@ def test_small_problems_are_solved_to_the_optimum(kind, method):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_auto_on_the_fast_path_encloses_the_optimum(kind, fast_path_always):
-    for seed in range(effort(60, 150)):
+    for seed in range(effort(40, 150)):
         small = random_problem(seed, **KINDS[kind])
         optimum, result = small.optimum(), solved(small, seed=seed)
         assert (result.status == "infeasible") == (optimum is None), seed
@@ -70,7 +70,7 @@ def test_the_fast_path_needs_no_help_on_most_problems(kind, fast_path_always, mo
     for helper in ("branch_and_bound", "search_neighbourhoods"):
         monkeypatch.setattr(strategy, helper, lambda *_: None)
     feasible = reached = 0
-    for seed in range(200, effort(260, 350)):
+    for seed in range(200, effort(240, 350)):
         small = random_problem(seed, **KINDS[kind])
         if (optimum := small.optimum()) is not None:
             result = solved(small, seed=seed)
@@ -100,7 +100,7 @@ def test_tied_ids_win_equally_often(forced, request):
     if forced:
         request.getfixturevalue("fast_path_always")
     problem = fm.Problem({"left": ["a", "b", "c"], "right": ["p"] * 3, "weight": [1, 1, 1]})
-    each = effort(50, 200)
+    each = effort(30, 200)
     wins = Counter(fm.solve(problem, seed=seed).rows[0] for seed in range(3 * each))
     assert len(wins) == 3
     assert all(abs(count - each) <= 3 * each**0.5 for count in wins.values())

@@ -25,6 +25,12 @@ SHAPES = {
 DRAWS = effort(4000, 8000)
 
 
+@pytest.fixture
+def compiled(monkeypatch):
+    """Far quicker, and a test below shows that the draws are the same."""
+    monkeypatch.setattr(baselines, "_MOST_INTERPRETED", 0)
+
+
 def fractional_lp(shape):
     sizes, options = SHAPES[shape]
     problem = fm.Problem(table(skewed_rows(4, **sizes)), rules=[fm.Rule(min_share=0.131)], **options)
@@ -54,13 +60,13 @@ def plausible(times, chances):
 
 @pytest.mark.parametrize("shape", SHAPES)
 @pytest.mark.parametrize("scheme", SCHEMES)
-def test_marginals_on_a_fractional_lp(scheme, shape):
+def test_marginals_on_a_fractional_lp(scheme, shape, compiled):
     model, x = fractional_lp(shape)
     assert plausible(draw(scheme, model, x), FRACTIONS[scheme] * x)
 
 
 @pytest.mark.parametrize("scheme", SCHEMES)
-def test_marginals_far_from_a_vertex(scheme):
+def test_marginals_far_from_a_vertex(scheme, compiled):
     """Many cycles, and spare mass on both sides, which is what the dummy proposers of rcrs are for."""
     model = compile_model(fm.Problem(table(skewed_rows(2, 6, 6)))._instance, 0)
     x = np.random.default_rng(0).uniform(0.05, 1, model.weight.size)
@@ -100,8 +106,8 @@ def test_solver_noise_cannot_break_a_capacity():
     assert np.bincount(support.receiver, support.mass).tolist() == [ONE, ONE]
 
 
-def test_only_contention_resolution_concentrates_on_a_cycle():
-    found = fm.simulate(two_colour_cycle(1000), draws=200)
+def test_only_contention_resolution_concentrates_on_a_cycle(compiled):
+    found = fm.simulate(two_colour_cycle(1000), draws=200, gap=1)  # the exact answer is not looked at
     red = {name: one.counts[:, 1] / one.counts.sum(axis=1) for name, one in found._draws.samples.items()}
     for name in baselines.BASELINES:
         assert set(red[name]) == {0, 1}
