@@ -28,6 +28,7 @@ from fairmatch._solve.settings import Settings
 @pytest.fixture
 def flow_alone(monkeypatch):
     monkeypatch.setattr(strategy, "SMALL", 0)
+    monkeypatch.setattr(strategy, "rows_and_columns", lambda _: None)
     monkeypatch.setattr(strategy, "_suits_flow", lambda *_, **__: True)
     monkeypatch.setattr(strategy.Strategy, "_auto", lambda self, search: self._flow(search, 1))
 

@@ -34,6 +34,7 @@ def _solve_samples() -> None:
     ]
     for options in samples:
         solve(Problem(pairs, **options), gap=0.01, time_limit=_SECONDS)
+    solve(Problem.from_matrix(rng.random((40, 40))), time_limit=_SECONDS)
 
 
 if __name__ == "__main__":

@@ -76,7 +76,8 @@ def encode(cells: pl.Series) -> tuple[pl.Series, Codes]:
             used = np.zeros(largest + 1, np.bool_)
             used[values] = True
             position = np.cumsum(used, dtype=np.int32) - 1
-            return pl.Series(np.flatnonzero(used)).cast(pl.String), position[values]
+            codes = values.astype(np.int32) if used.all() else position[values]
+            return pl.Series(np.flatnonzero(used)).cast(pl.String), codes
     if _is_short_and_tidy(text := spelled(cells)):
         labels = pl.Series("label", sorted(sorted(set(text.to_list()) - {None}), key=len), pl.String)
         return labels, locate(text, labels)
@@ -108,7 +109,7 @@ def encode_ids(cells: pl.Series, merged: list[str] | None = None) -> tuple[pl.Se
     `merged` gets the ids that had several.
     """
     spellings, codes = encode(cells)
-    if (seen := as_seen(spellings)).equals(spellings):
+    if cells.dtype.is_integer() or (seen := as_seen(spellings)).equals(spellings):
         return spellings, codes
     by_spelling = encode(seen)[1]
     distinct, first, counts = np.unique(by_spelling, return_index=True, return_counts=True)

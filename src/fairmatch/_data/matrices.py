@@ -21,13 +21,14 @@ def matrix_problem(
         raise InputError(f"absent must be a number, not {quoted(absent)}.")
     shape, rows, columns, weights = _entries(matrix)
     barred = np.inf if options.get("minimize") else -np.inf
-    present = ~np.isnan(weights) & (weights != barred)
+    present = np.isfinite(weights)
+    if not present.all():
+        present = ~np.isnan(weights) & (weights != barred)
     if absent is not None:
         present &= weights != absent
     if not present.any():
         raise InputError("the matrix has no pairs.")
-    marked = ~present & ~np.isnan(weights)
-    kept = slice(None) if present.all() else present
+    kept, marked = (slice(None), slice(0)) if present.all() else (present, ~present & ~np.isnan(weights))
     frame = pl.DataFrame({"left": rows[kept], "right": columns[kept], "weight": weights[kept]})
     origin = Origin(
         "the matrix",

@@ -171,6 +171,8 @@ def _as_mapping(load: Any) -> Mapping[Any, Any] | None:
 
 def _extended(ids: pl.Series, more: pl.Series) -> tuple[pl.Series, Counts]:
     """`ids` followed by the new ones among the distinct `more`, and where each of `more` is in that."""
+    if more.equals(ids):
+        return ids, np.arange(ids.len())
     positions = recognise(more, ids).astype(np.int64)
     claims = np.bincount(positions + 1)[positions + 1]
     # Where two spellings of a number claim one id, only the exact one can be meant.

@@ -12,7 +12,7 @@ from .._base.arrays import Floats
 from .model.sizes import all_sizes, overall_dual_term, possible
 from .model.tallies import Tallies
 
-_ROUNDING = 2.0**-46  # of the magnitudes in a bound: well above what its sums can lose
+ROUNDING = 2.0**-46  # of the magnitudes in a bound: well above what its sums can lose
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +37,7 @@ def certify(
     on_rows = row_dual * tallies.rows[:, 4] / np.abs(tallies.rows[:, 2])
     magnitude += (np.abs(limit_dual) * tallies.high).sum() + np.abs(on_rows).sum()
     magnitude += 2 * (row_dual * tallies.high[tallies.rows[:, 1]]).sum()
-    base = surplus + on_limits[: tallies.overall].sum() + on_rows.sum() + _ROUNDING * magnitude
+    base = surplus + on_limits[: tallies.overall].sum() + on_rows.sum() + ROUNDING * magnitude
     bound = base + on_limits[tallies.overall :].sum()
     return Certificate(dual, float(base), float(bound), least_size=tallies.least_size)
 

@@ -12,7 +12,7 @@ from .._data.instance import Instance
 from .model.model import compile_model
 from .rounding.greedy import quick_matching, salvage
 from .search import Search
-from .strategy import Request, Strategy, gap_to_aim_at
+from .strategy import Request, Strategy, gap_to_aim_at, narrowed
 
 if TYPE_CHECKING:
     from .relaxation.relaxation import Relaxation
@@ -36,6 +36,7 @@ class Answer:
 
 
 def optimise(instance: Instance, request: Request, seed: int, clock: Clock) -> Answer:
+    instance, request = narrowed(instance, request, seed, clock)
     model = compile_model(instance, seed)
     model = model.with_size(*request.sizes) if request.sizes else model
     gap = gap_to_aim_at(model, request, ties_count=instance.even is not None)

@@ -10,6 +10,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._base.arrays import Mask
+from .._base.clock import Clock
+from .._data.instance import Instance
+from .assignment.shape import rows_and_columns
 from .exact.branch_and_bound import branch_and_bound, undecided_pairs
 from .exact.brute_force import brute_force
 from .exact.neighbourhoods import search_neighbourhoods
@@ -46,6 +49,8 @@ _ROUND_PER_PLACE, _SHORTEST_ROUND, _LONGEST_ROUND = 200_000, 20e6, 500e6
 _BLOSSOMS_BASE, _ODD_SETS_BASE, _BLOSSOMS_PER_PAIR = 500_000_000, 50_000_000, 100
 # For one subproblem without rules. Most take 30 to 100 for each pair.
 _PATIENCE_BASE, _COLD_PATIENCE, _WARM_PATIENCE = 5_000_000, 200, 1500
+
+_ASSIGNMENT_BASE, _ASSIGNMENT_PER_PAIR = 1e9, 1000  # cells scanned, at about 1 ns
 
 # The flow's work, in arcs scanned.
 _FLOW_PER_PAIR = 2000
@@ -268,6 +273,26 @@ def gap_to_aim_at(model: Model, request: Request, *, ties_count: bool = False) -
     plain = not model.quotas and model.lefts is None and request.method == "auto"
     return (
         0.0 if (plain or ties_count) and model.weight.size <= SMALL and request.gap <= 1e-4 else request.gap
+    )
+
+
+def narrowed(instance: Instance, request: Request, seed: int, clock: Clock) -> tuple[Instance, Request]:
+    """An assignment problem is solved before it is compiled, which would take longer."""
+    pairs, found = instance.weight.size, []
+    if (
+        pairs > SMALL
+        and request.method != "brute-force"
+        and not request.sizes
+        and (sides := rows_and_columns(instance))
+    ):
+        from .assignment.narrowing import narrow
+
+        budget = _ASSIGNMENT_BASE + _ASSIGNMENT_PER_PAIR * pairs
+        clock.supervise(lambda: found.append(narrow(instance, sides, seed, clock, budget)))
+    if not found or found[0] is None:
+        return instance, request
+    return found[0].instance, replace(
+        request, incumbent=found[0].incumbent, bound=found[0].bound, warm_start=None
     )
 
 

@@ -113,11 +113,13 @@ def compile_model(instance: Instance, seed: int) -> Model:
     if not capacity.all():
         has_room = (capacity[left_nodes] > 0)[instance.left.codes]
         usable &= (has_room & (capacity[right_nodes] > 0)[instance.right.codes]) | instance.locked
-    dense = not instance.one_sided and lefts * (nodes - lefts) <= 2 * usable.size
-    pairs, first, second = (_sorted_in_grid if dense else _sorted)(instance, left_nodes, right_nodes)
-    if not usable.all():
-        kept = usable[pairs]
-        pairs, first, second = pairs[kept], first[kept], second[kept]
+    if not instance.one_sided and lefts * (nodes - lefts) <= 2 * np.count_nonzero(usable):
+        pairs, first, second = _sorted_in_grid(instance, left_nodes, right_nodes)
+        if not usable.all():
+            kept = usable[pairs]
+            pairs, first, second = pairs[kept], first[kept], second[kept]
+    else:
+        pairs, first, second = _sorted(instance, usable, left_nodes, right_nodes)
     weight = instance.weight[pairs]
 
     degree = np.diff(np.searchsorted(first, np.arange(nodes + 1, dtype=np.int32))) + occurrences(
@@ -208,13 +210,16 @@ def _waived_when_empty(limit: Limit, largest_load: int) -> Limit:
     )
 
 
-def _sorted(instance: Instance, left_nodes: Codes, right_nodes: Codes) -> tuple[Counts, Codes, Codes]:
-    """The pairs in the order of their nodes, and those nodes."""
-    first, second = left_nodes[instance.left.codes], right_nodes[instance.right.codes]
+def _sorted(
+    instance: Instance, usable: Mask, left_nodes: Codes, right_nodes: Codes
+) -> tuple[Counts, Codes, Codes]:
+    """The usable pairs in the order of their nodes, and those nodes."""
+    kept = slice(None) if usable.all() else np.flatnonzero(usable)
+    first, second = left_nodes.take(instance.left.codes[kept]), right_nodes.take(instance.right.codes[kept])
     if instance.one_sided:
         first, second = np.minimum(first, second), np.maximum(first, second)
-    pairs = stable_order(first.astype(np.int64) * (left_nodes.size + right_nodes.size) + second)
-    return pairs, first[pairs], second[pairs]
+    order = stable_order(first.astype(np.int64) * (left_nodes.size + right_nodes.size) + second)
+    return order if isinstance(kept, slice) else kept[order], first.take(order), second.take(order)
 
 
 def _sorted_in_grid(instance: Instance, left_nodes: Codes, right_nodes: Codes) -> tuple[Counts, Codes, Codes]:

@@ -1,0 +1,1 @@
+"""The assignment problem: a dense table without rules."""
