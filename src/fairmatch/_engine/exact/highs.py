@@ -10,6 +10,7 @@ from .program import Program
 
 _FRUGAL = {"mip_pscost_minreliable": 0, "mip_allow_cut_separation_at_nodes": False}
 _SUB_SEARCHES = ("rins", "rens", "root_reduced_cost")
+_FEWEST_COLUMNS_TO_JUMP = 100  # below that, the feasibility jump takes longer than the whole search
 
 
 def load_highspy() -> Any:
@@ -47,6 +48,7 @@ def load_program(program: Program, cost: Floats, clock: Clock, *, integer: bool)
 
     highs = highspy.Highs()
     set_options(highs, output_flag=False, time_limit=max(clock.remaining, 0.0))
+    set_options(highs, mip_heuristic_run_feasibility_jump=cost.size >= _FEWEST_COLUMNS_TO_JUMP)
     if highs.passModel(loaded) == highspy.HighsStatus.kError:
         raise RuntimeError("HiGHS refused the program")
     return highs

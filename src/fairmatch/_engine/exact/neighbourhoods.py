@@ -58,8 +58,7 @@ def _guide_for(search: Search) -> Guide:
 
 def _region(search: Search, guide: Guide, base: Mask, size: int, rng: np.random.Generator) -> Counts:
     """The pairs that are cheapest to reach from some of the places where `base` falls short."""
-    from scipy.sparse import csr_array
-    from scipy.sparse.csgraph import dijkstra
+    from ..graphs import distances
 
     model, tallies = search.model, guide.tallies
     reduced = model.weight - guide.dual[tallies.size] - guide.dual[tallies.member].sum(axis=1)
@@ -71,10 +70,8 @@ def _region(search: Search, guide: Guide, base: Mask, size: int, rng: np.random.
     first, second, cost = model.first[pairs], model.second[pairs], cost[pairs]
     hop = max(float(cost.mean()) / 8, 1e-9)
     length = (cost + np.where(differs[pairs], hop / 8, hop)) * rng.uniform(0.5, 1.5, pairs.size)
-    graph = csr_array((length, (first, second)), shape=(tallies.nodes,) * 2)
-    distance = dijkstra(
-        graph, directed=False, indices=_roots(search, guide, base, reduced, size, rng), min_only=True
-    )
+    both_ways = np.append(first, second), np.append(second, first), np.tile(length, 2)
+    distance = distances(*both_ways, _roots(search, guide, base, reduced, size, rng), tallies.nodes)
     search.spend(4 * model.weight.size + 40 * pairs.size)
     reach = np.minimum(distance[first], distance[second]) + length
     return np.sort(pairs[np.argsort(reach, kind="stable")[:size]])

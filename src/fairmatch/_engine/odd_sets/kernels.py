@@ -13,7 +13,6 @@ Duals in the tree move with time, so they are stored as of time 0.
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba.extending import register_jitable
 
 from ..._base.arrays import Codes, Counts, Mask
 from ..jit import bare_kernel
@@ -50,7 +49,6 @@ _COUNTERS = ("now", "horizon", "last_arc", "events", "turn", "listed", "unused",
 STATE = np.dtype([(name, np.int64) for name in _COUNTERS])
 
 _index: Any = np.int64  # one type for every index, so that each step is compiled once
-_step = register_jitable(_nrt=False, error_model="numpy")  # compiled only as part of its callers
 
 
 class Forest(NamedTuple):
@@ -99,7 +97,7 @@ def augment_from(forest: Forest, root: int, reach: int, tie_reach: int, budget: 
     return root
 
 
-@_step
+@bare_kernel
 def _search(forest: Forest, root: int, work_limit: int, tie_limit: int) -> bool:
     """Grow a tree, and return whether it found a path. If not, its duals still keep what they gained."""
     state, edges = forest.state[0], forest.weight.size
@@ -123,20 +121,20 @@ def _search(forest: Forest, root: int, work_limit: int, tie_limit: int) -> bool:
     return bool(state.last_arc != NONE)
 
 
-@_step
+@bare_kernel
 def _stub(forest: Forest, edge: int, node: int) -> int:
     forest.tail[2 * edge], forest.chosen[edge] = node, forest.blossom[node].short > 0
     return 2 * edge
 
 
-@_step
+@bare_kernel
 def _outermost(forest: Forest, arc: int) -> int:
     """The outermost blossom at an arc's tail."""
     blossom, node = forest.blossom, _index(forest.tail[arc])
     return node if blossom[node].parent == NONE else blossom[blossom[node].leader].outermost
 
 
-@_step
+@bare_kernel
 def _end(blossom: Any, node: int, arc: int, sign: int) -> tuple[int, int, int]:
     """At an arc's tail: the outermost blossom, the slack that it gives at time 0, and how fast that falls."""
     own = blossom[node]
@@ -149,7 +147,7 @@ def _end(blossom: Any, node: int, arc: int, sign: int) -> tuple[int, int, int]:
     return leader.outermost, sign * own.dual - side * depth, side * around.label
 
 
-@_step
+@bare_kernel
 def _tight_at(blossom: Any, tail: Codes, weight: Counts, chosen: Mask, arc: int) -> int:
     sign = -1 if chosen[arc >> 1] else 1
     here, slack, rate = _end(blossom, _index(tail[arc]), arc, sign)
@@ -159,7 +157,7 @@ def _tight_at(blossom: Any, tail: Codes, weight: Counts, chosen: Mask, arc: int)
     return (slack + other_slack - sign * weight[arc >> 1]) >> (rate + other_rate - 1)
 
 
-@_step
+@bare_kernel
 def _ends_path(forest: Forest, arc: int) -> bool:
     """Whether toggling an arc mends a shortage at its head, outside the tree."""
     other = forest.blossom[_outermost(forest, arc ^ 1)]
@@ -170,7 +168,7 @@ def _ends_path(forest: Forest, arc: int) -> bool:
     return bool(other.short < 0 if forest.chosen[arc >> 1] else other.short > 0)
 
 
-@_step
+@bare_kernel
 def _watch(forest: Forest, arc: int, time: int) -> None:
     """Note when an arc gets tight. If it is sure to end a path then, nothing later matters."""
     state = forest.state[0]
@@ -180,7 +178,7 @@ def _watch(forest: Forest, arc: int, time: int) -> None:
         _push(forest, arc >> 1, time)
 
 
-@_step
+@bare_kernel
 def _scan(forest: Forest, changed: int) -> None:
     """Watch the edges of a blossom whose label has changed."""
     blossom, state = forest.blossom, forest.state[0]
@@ -205,14 +203,14 @@ def _scan(forest: Forest, changed: int) -> None:
         node = _next_node(blossom, node, changed)
 
 
-@_step
+@bare_kernel
 def _first_node(blossom: Any, within: int) -> int:
     while blossom[within].size > 1:
         within = blossom[within].stem
     return within
 
 
-@_step
+@bare_kernel
 def _next_node(blossom: Any, child: int, within: int) -> int:
     while child != within:
         own = blossom[child]
@@ -222,14 +220,14 @@ def _next_node(blossom: Any, child: int, within: int) -> int:
     return NONE
 
 
-@_step
+@bare_kernel
 def _relabel(own: Any, label: int, now: int) -> None:
     """An outer node's dual falls with time, and an outer blossom's rises."""
     own.dual += (label - own.label) * (now if own.size == 1 else -now)
     own.label = label
 
 
-@_step
+@bare_kernel
 def _label(forest: Forest, outermost: int, entry: int) -> None:
     own, state = forest.blossom[outermost], forest.state[0]
     outer = forest.chosen[entry >> 1] if own.size == 1 else own.base == entry
@@ -238,7 +236,7 @@ def _label(forest: Forest, outermost: int, entry: int) -> None:
     _list(forest, outermost)
 
 
-@_step
+@bare_kernel
 def _list(forest: Forest, touched: int) -> None:
     own, state = forest.blossom[touched], forest.state[0]
     if not own.listed:
@@ -246,7 +244,7 @@ def _list(forest: Forest, touched: int) -> None:
         state.listed += 1
 
 
-@_step
+@bare_kernel
 def _follow(forest: Forest, arc: int) -> None:
     """Grow the tree along an edge that was due to get tight, or shrink the cycle that it closes."""
     blossom, state = forest.blossom, forest.state[0]
@@ -266,12 +264,12 @@ def _follow(forest: Forest, arc: int) -> None:
         _scan(forest, reached)
 
 
-@_step
+@bare_kernel
 def _above(forest: Forest, outermost: int) -> int:
     return _outermost(forest, forest.blossom[outermost].entry ^ 1)
 
 
-@_step
+@bare_kernel
 def _common_ancestor(forest: Forest, one: int, other: int) -> int:
     blossom, outside, count = forest.blossom, forest.start.size - 2, 0
     while one == outside or not blossom[one].marked:
@@ -284,12 +282,12 @@ def _common_ancestor(forest: Forest, one: int, other: int) -> int:
     return one
 
 
-@_step
+@bare_kernel
 def _join(blossom: Any, child: int, following: int, arc: int) -> None:
     blossom[child].next, blossom[child].onward, blossom[following].previous = following, arc, child
 
 
-@_step
+@bare_kernel
 def _shrink(forest: Forest, arc: int) -> None:
     blossom, state = forest.blossom, forest.state[0]
     one = _outermost(forest, arc)
@@ -317,7 +315,7 @@ def _shrink(forest: Forest, arc: int) -> None:
         _scan(forest, child)
 
 
-@_step
+@bare_kernel
 def _enclose(forest: Forest, new: int) -> int:
     """Put a cycle into its blossom. Stacks the children that were no outer blossoms, and counts them."""
     blossom, own = forest.blossom, forest.blossom[new]
@@ -344,7 +342,7 @@ def _enclose(forest: Forest, new: int) -> int:
     return changed
 
 
-@_step
+@bare_kernel
 def _lead(blossom: Any, child: int, leader: int, deeper: int) -> None:
     node = _first_node(blossom, child)
     while node != NONE:
@@ -353,7 +351,7 @@ def _lead(blossom: Any, child: int, leader: int, deeper: int) -> None:
         node = _next_node(blossom, node, child)
 
 
-@_step
+@bare_kernel
 def _dissolve(forest: Forest, old: int) -> None:
     """Free the children of an outermost blossom whose dual is 0. They still know their cycle."""
     blossom, own, state = forest.blossom, forest.blossom[old], forest.state[0]
@@ -373,7 +371,7 @@ def _dissolve(forest: Forest, old: int) -> None:
     state.unused += 1
 
 
-@_step
+@bare_kernel
 def _way_to_stem(forest: Forest, child: int, base: int, by_chosen: bool) -> int:
     """Which way round an alternating path goes from a child with this base: 1, -1, or 0 if it is there."""
     own = forest.blossom[child]
@@ -381,7 +379,7 @@ def _way_to_stem(forest: Forest, child: int, base: int, by_chosen: bool) -> int:
     return 1 if forward else 0 if child == forest.blossom[own.parent].stem else -1
 
 
-@_step
+@bare_kernel
 def _move(blossom: Any, child: int, way: int) -> tuple[int, int]:
     """The next child that way round, and the arc from it back to this one."""
     own = blossom[child]
@@ -390,7 +388,7 @@ def _move(blossom: Any, child: int, way: int) -> tuple[int, int]:
     return own.previous, blossom[own.previous].onward
 
 
-@_step
+@bare_kernel
 def _expand(forest: Forest, old: int) -> None:
     """Replace an inner blossom whose dual has run out by the path through it."""
     blossom, own = forest.blossom, forest.blossom[old]
@@ -418,7 +416,7 @@ def _expand(forest: Forest, old: int) -> None:
             return
 
 
-@_step
+@bare_kernel
 def _augment(forest: Forest, root: int) -> None:
     """Toggle the path from the last arc to the root."""
     blossom, tail, chosen = forest.blossom, forest.tail, forest.chosen
@@ -438,12 +436,12 @@ def _augment(forest: Forest, root: int) -> None:
         arc = entry ^ 1
 
 
-@_step
+@bare_kernel
 def _mend(node: Any) -> None:
     node.short -= 1 if node.short > 0 else -1
 
 
-@_step
+@bare_kernel
 def _rebase(forest: Forest, outermost: int, arc: int) -> None:
     """Toggle the path inside a blossom between its base and `arc`, the new base, which is toggled already."""
     blossom, chosen, pending = forest.blossom, forest.chosen, forest.pending
@@ -468,7 +466,7 @@ def _rebase(forest: Forest, outermost: int, arc: int) -> None:
             child = blossom[child].parent
 
 
-@_step
+@bare_kernel
 def _clear(forest: Forest) -> None:
     """Take the tree down, and dissolve the blossoms that have no dual."""
     blossom, state = forest.blossom, forest.state[0]
@@ -491,14 +489,14 @@ def _clear(forest: Forest) -> None:
                     break
 
 
-@_step
+@bare_kernel
 def _place(forest: Forest, at: int, time: int, turn: int, subject: int) -> None:
     event = forest.heap[at]
     event.time, event.turn, event.subject = time, turn, subject
     forest.position[subject] = at
 
 
-@_step
+@bare_kernel
 def _push(forest: Forest, subject: int, time: int) -> None:
     """Events at one time take turns, so that among ties the tree grows breadth first."""
     heap, state, at = forest.heap, forest.state[0], _index(forest.position[subject])
@@ -516,12 +514,12 @@ def _push(forest: Forest, subject: int, time: int) -> None:
     _place(forest, at, time, state.turn, subject)
 
 
-@_step
+@bare_kernel
 def _earlier(one: Any, other: Any) -> bool:
     return bool(one.time < other.time or (one.time == other.time and one.turn < other.turn))
 
 
-@_step
+@bare_kernel
 def _pop(forest: Forest) -> int:
     heap, state = forest.heap, forest.state[0]
     subject, at = heap[0].subject, 0
