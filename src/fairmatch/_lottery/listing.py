@@ -42,10 +42,12 @@ def digest(instance: Instance, matchings: Sequence[Counts]) -> str:
     used = np.flatnonzero(times_chosen(instance, matchings))
     left, right = (_escaped(side.ids.gather(side.codes[used])) for side in (instance.left, instance.right))
     ends = map(sorted, zip(left, right, strict=True)) if instance.one_sided else zip(left, right, strict=True)
-    line = {pair: b"\t%b\t%b\n" % tuple(ids) for pair, ids in zip(used.tolist(), ends, strict=True)}
+    lines = np.array([b"\t%b\t%b\n" % tuple(ids) for ids in ends], object)
+    order, place = lines.argsort(), np.empty(instance.weight.size, np.int64)
+    lines, place[used[order]] = lines[order], np.arange(used.size)
     summed = hashlib.sha256(b"fairmatch lottery %d\n" % LIST_FORMAT)
     for number, chosen in enumerate(matchings, 1):
-        summed.update((b"%d" % number).join([b"", *sorted(map(line.__getitem__, chosen.tolist()))]))
+        summed.update((b"%d" % number).join([b"", *lines[np.sort(place[chosen])].tolist()]))
     return summed.hexdigest()
 
 

@@ -143,25 +143,32 @@ def _group_violations(
 ) -> list[str]:
     counts = instance.loads(rule.per, members) if rule.per else np.array([members.size])
     side = instance.side(rule.per or "left")
-    faults = {}
+    faults: list[tuple[Mask, str, Fraction | int]] = []
     if limit.min_share is not None:
         below = _excess(counts, totals, limit.min_share) < 0
-        faults[f"below the minimum share of {exact_share(limit.min_share)}"] = below
+        faults.append((below, "below the minimum share of {}", limit.min_share))
     if limit.max_share is not None:
         above = _excess(counts, totals, limit.max_share) > 0
-        faults[f"above the maximum share of {exact_share(limit.max_share)}"] = above
+        faults.append((above, "above the maximum share of {}", limit.max_share))
     if limit.min_count is not None:
         applies = side.is_open(totals) if rule.per else True
-        faults[f"below the minimum count of {limit.min_count:,}"] = (counts < limit.min_count) & applies
+        faults.append(
+            ((counts < limit.min_count) & applies, "below the minimum count of {}", limit.min_count)
+        )
     if limit.max_count is not None:
-        faults[f"above the maximum count of {limit.max_count:,}"] = counts > limit.max_count
+        faults.append((counts > limit.max_count, "above the maximum count of {}", limit.max_count))
     if (fewest := limit.none_or_at_least) is not None:
-        faults[f"short of the {fewest:,} that it needs if it has any"] = (counts > 0) & (counts < fewest)
-    group = f"{quoted(name)} in column {quoted(rule.column)}"
+        faults.append(
+            ((counts > 0) & (counts < fewest), "short of the {} that it needs if it has any", fewest)
+        )
     sentences = []
-    for fault, broken in faults.items():
+    for broken, words, bound in faults:
+        if not broken.any():  # a lottery audits thousands of matchings, and words are the slow part
+            continue
+        group = f"{quoted(name)} in column {quoted(rule.column)}"
+        fault = words.format(exact_share(bound) if isinstance(bound, Fraction) else f"{bound:,}")
 
-        def say(at: int, fault: str = fault) -> str:
+        def say(at: int, group: str = group, fault: str = fault) -> str:
             where = f" at the {side.noun} {quoted(side.ids[at])}" if rule.per else ""
             share = f" ({percent(counts[at] / totals[at])})" if totals[at] else ""
             held = f"{counts[at]:,} of {counted(totals[at], 'pair')}"
