@@ -1,14 +1,17 @@
 """Lotteries against the linear program that limits them, and against sortition-algorithms.
 
 FAIRMATCH_POOLS names a folder of pools. Each is a folder such as 250_20, after its pool's and its panel's
-size, with pool.csv and quotas.csv. FAIRMATCH_SORTITION names the peer's command, `sortition`. It is under the
-GPL, so install it in an environment of its own.
+size, with pool.csv and quotas.csv. FAIRMATCH_SORTITION names the peer's command, which runs on those pools.
+It is under the GPL, so it gets an environment of its own; `GETTING_THE_PEER` says how.
 """
 
 import csv
 import os
 import re
+import resource
+import shutil
 import subprocess
+import sys
 import tempfile
 import time
 from pathlib import Path
@@ -28,12 +31,18 @@ LARGE_POOL = 1000  # from here on a pool is allowed 15 F, not 3 F
 CAPPED = (("committee", 200, TICKETS, 3), ("experts", 300, TICKETS, 3), ("committee", 1000, 100, 10))
 PEER_SECONDS = 600
 PEER_CHANCE = r"^\W*p\d+\W+([\d.]+)%"  # a row of its table of people
+GETTING_THE_PEER = (
+    "To run the peer on the pools: `python3 -m venv build/peer && build/peer/bin/pip install "
+    "'sortition-algorithms[cli,mip]'`, and set FAIRMATCH_SORTITION=build/peer/bin/sortition."
+)
+# CBC is the quicker of its two free solvers, by its own benchmarks.
 PEER_SETTINGS = """
 id_column = "id"
 columns_to_keep = []
 check_same_address = false
 check_same_address_columns = []
 selection_algorithm = "maximin"
+solver_backend = "mip-cbc"
 random_number_seed = 1
 """
 
@@ -99,7 +108,7 @@ def _best_capped_total(made):
 
 
 def sortition(command, folder):
-    """What the peer's command prints for a pool under maximin, and the seconds that it takes."""
+    """The peer's finished process for a pool under maximin."""
     people = _rows(folder / "pool.csv")
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
@@ -113,27 +122,40 @@ def sortition(command, folder):
         options = ["--settings", "settings.toml", "--number-wanted", folder.name.partition("_")[2]]
         for kind in ("features", "people", "selected", "remaining"):
             options += [f"--{kind}-csv", f"{kind}.csv"]
-        started = time.perf_counter()
-        run = subprocess.run(
+        return subprocess.run(
             [command, "csv", *options, "--verbose", "--no-progress"],
             cwd=scratch,
-            capture_output=True,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
             text=True,
             timeout=PEER_SECONDS,
         )
-        return run.stdout + run.stderr, time.perf_counter() - started
+
+
+def _children_cpu():
+    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
 
 
 def _peer_cell(folder):
     """The command draws a single panel, so its lowest chance is that before any rounding to tickets."""
-    if folder is None or not (command := os.environ.get("FAIRMATCH_SORTITION")):
+    if folder is None or not (named := os.environ.get("FAIRMATCH_SORTITION")):
         return "not run"
+    if (command := shutil.which(named)) is None:
+        return missed(f"no command `{named}`")
+    started, cpu = time.perf_counter(), _children_cpu()
     try:
-        said, seconds = sortition(command, folder)
+        run = sortition(os.path.abspath(command), folder)
     except subprocess.TimeoutExpired:
-        return f"nothing in {PEER_SECONDS} s"
-    chances = [float(percent) / 100 for percent in re.findall(PEER_CHANCE, said, re.MULTILINE)]
-    return f"{min(chances):.4f} in {seconds:.0f} s" if chances else missed("no answer")
+        return f"timed out after {PEER_SECONDS} s ({_children_cpu() - cpu:.0f} s of CPU)"
+    seconds, cpu = time.perf_counter() - started, _children_cpu() - cpu
+    chances = [float(percent) / 100 for percent in re.findall(PEER_CHANCE, run.stdout, re.MULTILINE)]
+    if run.returncode or not chances:
+        print(run.stdout[-1000:], file=sys.stderr)
+        return missed("failed")
+    lowest = (
+        min(chances) if len(chances) == len(_rows(folder / "pool.csv")) else 0
+    )  # the rest are on no panel
+    return f"{lowest:.4f} in {seconds:.0f} s ({cpu:.0f} s of CPU)"
 
 
 def _time_cell(seconds, seed, allowed):
@@ -175,7 +197,11 @@ def _capped_row(name, size, tickets, allowed, seed):
 def lotteries(seeds):
     _ours(everyday.make("committee", 60, 0), tickets=2, max_chance=CAP)  # loads the kernels
     header = ("Pool", "The linear program", "Lowest chance", "Time", "sortition-algorithms, maximin")
-    note = "" if os.environ.get("FAIRMATCH_POOLS") else "Set FAIRMATCH_POOLS to add the pools."
+    hints = {
+        "FAIRMATCH_POOLS": "Set FAIRMATCH_POOLS to add the pools.",
+        "FAIRMATCH_SORTITION": GETTING_THE_PEER,
+    }
+    note = " ".join(hint for name, hint in hints.items() if not os.environ.get(name))
     table(f"Lotteries of {TICKETS:,} tickets", header, _pool_rows(seeds), note)
     header = ("Shape", "Papers", "Tickets", "Seed", "Below the linear program", "Time")
     table(
