@@ -200,7 +200,8 @@ def test_a_stop_at_any_stage_leaves_a_whole_valid_list(monkeypatch, stage, cap):
 def test_the_bound_of_a_stopped_run_does_not_count_on_ids_that_might_be_passed_over(monkeypatch):
     monkeypatch.setattr(lowest_first.LowestFirst, "_relax", lambda self, polytope: None)
     monkeypatch.setattr(lowest_first, "_COVERING", -np.inf)
-    monkeypatch.setattr(lowest_first, "_ROTATION", -np.inf)
+    monkeypatch.setattr(lowest_first.LowestFirst, "_balance", lambda self, tickets: None)
+    monkeypatch.setattr(lowest_first, "_COUNTING", -np.inf)
     pool = {"name": list("abcdefgh"), "town": list("xxxxyyyy")}
     problem = fm.Problem.from_roster(pool, teams=1, size=2, rules=fm.Rule("town", max_count={"y": 0}))
     found = fm.lottery(problem, tickets=2)
@@ -232,14 +233,6 @@ def test_a_share_of_a_free_size_is_met_on_every_ticket_at_nearly_the_bound():
     # With all 20 of the few there is room for 24 of the 70 others.
     assert (found.status, found.lowest_chance) == ("optimal", 0.34)
     assert 24 / 70 <= found.bound < 24.5 / 70
-
-
-def test_the_engine_alone_takes_over_on_a_table_too_large_to_relax(monkeypatch):
-    monkeypatch.setattr(lowest_first, "_MOST_PAIRS_TO_RELAX", 0)
-    found = fm.lottery(fm.Problem(table("ax1", "bx9", "cx1", "dy1", "dz2")), tickets=6)
-    assert chances(found) == {"a": 1 / 3, "b": 1 / 3, "c": 1 / 3, "d": 1}
-    assert found.mean_weight == pytest.approx(11 / 3 + 2)
-    assert found.bound >= 1 / 3
 
 
 def test_a_list_with_an_unfair_ticket_is_never_shown(monkeypatch):

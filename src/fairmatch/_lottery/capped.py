@@ -14,10 +14,11 @@ from .master import Master
 from .oracle import Oracle
 from .peeling import Plan, peel
 from .polytope import Box, Polytope, activity_range, at_nearby_sizes
-from .repair import Draft
-from .space import Space, Ticket
+from .repair import WITHIN_REPAIR, Draft
+from .space import MOST_PAIRS_WITHOUT_EXCHANGES, Space, Ticket, in_turn
 
 _RELAXATION, _PEELING, _REPAIR, _IMPROVING, _COLUMN_GENERATION = 8000e6, 150e6, 400e6, 100e6, 400e6
+_FIRST_LIST, _FIRST_LIST_PER_PAIR = 600e6, 4000
 _PEELING_PER_PAIR = 50_000  # of a ticket
 _MOST_DISJOINT = 25  # matchings that the engine is asked for, as a first list
 _MOST_PAIRS_TO_MIX = 3_000
@@ -50,25 +51,52 @@ class Capped:
         """`uncapped` is a bound on any one matching. With `any_list`, the run ends at its first list."""
         space = self._space
         self.bound, self._any_list = uncapped, any_list
-        pool = self._in_turn()
-        if self._within(self._gap) or (ideal := self._relax(space.polytope, pool)) is None:
+        with space.meter.limit(_FIRST_LIST + _FIRST_LIST_PER_PAIR * space.pairs):
+            pool = self._in_turn()
+        if self._within(self._gap):
+            return
+        if (ideal := self._relax(space.polytope, pool)) is None:
+            if self.refutation is None and not space.clock.stopped:
+                self._exchange(self.tickets or in_turn(pool, self._count), np.zeros(space.pairs))
             return
         # Few sizes meet a share exactly, so tickets can seldom keep to a plan whose size is free.
         nearby = islice(at_nearby_sizes(space.polytope, space.tallies, ideal.mean), _SIZES_TRIED)
         sized = (self._relax(one, pool) for one in nearby)
-        plan = max(
-            filter(None, sized), key=lambda one: one.mean[: space.pairs] @ space.model.weight, default=ideal
-        )
-        wide = plan.oracle(space, pool)
+        with space.meter.limit(_RELAXATION):
+            plan = max(
+                filter(None, sized),
+                key=lambda one: one.mean[: space.pairs] @ space.model.weight,
+                default=ideal,
+            )
         work = _PEELING + _PEELING_PER_PAIR * self._first.size
-        drawn = peel(space, plan, self._count, space.weight, self.most, wide, work)
-        if len(drawn) == self._count:
-            self._repair(Draft(wide, drawn))
-        enough = self._gap if space.pairs <= _FEW_PAIRS else max(self._gap, min(10 * self._gap, _GOOD_ENOUGH))
-        if space.pairs > _MOST_PAIRS_TO_MIX or self._within(enough):
+        drawn = peel(space, plan, pool, self._count, space.weight, self.most, work)
+        if len(drawn) < self._count:
             return
-        if mixed := self._mix([*pool, *drawn, *(self.tickets or ())]):
+        draft, exchanges = Draft(plan.oracle(space, pool), drawn), space.pairs > MOST_PAIRS_WITHOUT_EXCHANGES
+        if not exchanges or (draft.counts - self.most).max() <= WITHIN_REPAIR:
+            self._repair(draft)
+        if exchanges and not self._within(self._enough):
+            self._exchange(draft.tickets, plan.promise.clip(min=0))
+        most_pairs = _MOST_PAIRS_TO_MIX if self.tickets is None else MOST_PAIRS_WITHOUT_EXCHANGES
+        if space.pairs > most_pairs or self._within(self._enough):
+            return
+        with space.meter.limit(2 * _COLUMN_GENERATION):
+            mixed = self._mix([*pool, *drawn, *(self.tickets or ())])
+        if mixed:
             self._repair(Draft(Oracle(space), mixed))
+
+    @property
+    def _enough(self) -> float:
+        few = self._space.pairs <= _FEW_PAIRS
+        return self._gap if few else max(self._gap, min(10 * self._gap, _GOOD_ENOUGH))
+
+    def _exchange(self, tickets: list[Ticket], toll: Floats) -> None:
+        from .tolls import under_tolls
+
+        for draft in under_tolls(self._space, tickets, self.most[: self._space.pairs], toll):
+            self._offer(draft.tickets, draft.counts)
+            if self._within(self._enough):
+                return
 
     def _within(self, gap: float) -> bool:
         return self.tickets is not None and (self._any_list or relative_gap(self._mean, self.bound) <= gap)
@@ -163,12 +191,14 @@ class Capped:
     def _repair(self, draft: Draft) -> None:
         space = self._space
         penalty = np.full(space.weight.size, float(np.abs(space.weight).mean()) or 1.0)
-        budget = space.meter.allow(_REPAIR)
-        for _ in draft.repair(0 * self.most, self.most, penalty, lambda others: space.weight, budget):
-            pass
+        with space.meter.limit(_REPAIR) as budget:
+            for _ in draft.repair(0 * self.most, self.most, penalty, lambda others: space.weight, budget):
+                pass
         self._offer(draft.tickets, draft.counts)
-        if (draft.counts <= self.most).all() and not self._within(self._gap):
-            for _ in draft.improve(self.most, space.meter.allow(_IMPROVING)):
+        if (draft.counts > self.most).any() or self._within(self._gap):
+            return
+        with space.meter.limit(_IMPROVING) as budget:
+            for _ in draft.improve(self.most, budget):
                 self._offer(draft.tickets, draft.counts)
                 if self._within(self._gap):
                     break

@@ -15,11 +15,21 @@ WHOLE = 1e-6  # a value this near a whole number is one
 
 # The usual work of a call, and of a simplex iteration; then of each of them for each row or column.
 _CALL, _ITERATION, _CALL_PER_LINE, _ITERATION_PER_LINE = 50_000, 1_500, 50, 2
+_ITERATION_PER_ENTRY = 0.3  # instead, where the matrix is dense
 # The same for branch and bound, which calls back after each round of cuts at the root and after each node.
 _START_PER_LINE, _ROOT_PER_LINE, _NODE_PER_LINE, _LINES_OF_OVERHEAD = 4000, 3000, 300, 300
 # The engine's margins for HiGHS's absolute tolerances, at an objective of at most this size.
 _LARGEST_OBJECTIVE, _PRUNING_TOLERANCE, _DUAL_TOLERANCE = 2**14, 4e-6, 1e-7
 _SUB_SEARCHES = ("rins", "rens", "root_reduced_cost", "feasibility_jump")
+
+
+def _iteration(lines: int, entries: int) -> float:
+    return _ITERATION + max(_ITERATION_PER_LINE * lines, _ITERATION_PER_ENTRY * entries)
+
+
+def usual_work(height: int, width: int) -> float:
+    """Of a first solve of a sparse program, which takes about two iterations for each row."""
+    return 2 * height * _iteration(height + width, 0)
 
 
 def _load(matrix: sparse.csc_array, box: Box, cost: Floats, *, whole: bool) -> Any:
@@ -85,13 +95,13 @@ class LinearProgram:
         )
         self.width += cost.size
 
-    def solve(self, budget: float = math.inf) -> bool:
+    def solve(self, work: float = math.inf) -> bool:
         highs, lines, remaining = self._highs, self.height + self.width, self._meter.clock.remaining
         self.infeasible = False
-        if not remaining:
+        if not (budget := self._meter.allow(work)):
             return False
-        iteration = _ITERATION + _ITERATION_PER_LINE * lines
-        limit = int(min(max(budget, 0) / iteration, 50 * lines + 1000))
+        iteration = _iteration(lines, highs.getNumNz())
+        limit = int(min(budget.left / iteration + 1, 50 * lines + 1000))
         set_options(highs, simplex_iteration_limit=limit, time_limit=highs.getRunTime() + remaining)
         highs.run()
         iterations = max(highs.getInfoValue("simplex_iteration_count")[1], 0)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -9,19 +10,22 @@ from scipy import sparse
 from .._base.arrays import Counts, Floats, Mask
 from .alike import alike_classes, even_out, evened_counts
 from .leximin import Leximin
-from .linear import WHOLE, LinearProgram
+from .linear import WHOLE, LinearProgram, usual_work
 from .master import Master
 from .oracle import Oracle
 from .peeling import Plan, peel
 from .polytope import Box, Polytope, at_nearby_sizes
-from .repair import Draft
-from .space import Space, Ticket
+from .repair import WITHIN_REPAIR, Draft
+from .space import MOST_PAIRS_WITHOUT_EXCHANGES, Space, Ticket, in_turn
 
 _COVERING, _FIRST_LEVEL, _LATER_LEVELS, _PEELING, _REPAIR = 400e6, 2500e6, 1000e6, 200e6, 300e6
-_COLUMN_GENERATION, _ROTATION = 700e6, 1500e6
+_COLUMN_GENERATION, _COUNTING, _COUNTING_PER_PAIR = 700e6, 100e6, 1000
 _SOLVES_PER_PAIR = 10_000  # work for about twenty calls of the engine, however large the table
-_MOST_PAIRS_TO_RELAX = 150_000
+_QUICK_RELAXATION = 150e6  # where it would take more, exchanges come first
+_NEAR_ENOUGH = 0.98  # of the bound: no slow step is taken for the rest
 _MOST_CLASSES_TO_MIX = 2_000
+_NEARLY_LOWEST = 0.02  # above the lowest chance, as a share of it
+_THIN = 0.01  # of the ids below
 _SIZES_TRIED = 3
 _FEW_CLASSES = 60  # with so few, column generation is cheap enough to win back a single ticket
 
@@ -42,7 +46,10 @@ class LowestFirst:
         self.crowd: tuple[Mask, int] | None = None  # the ids behind the bound, and how many can be held
         self.complete = False  # whether the higher chances are as good as can be, too
         self._pressure = np.zeros(space.ids)
+        self._has_balanced = False
+        self._counted: set[bytes] = set()  # the crowds that were tried
         self._counts = space.count([first])[space.pairs :] * count
+        self._total = float(space.weight[first].sum()) * count
 
     @property
     def bound(self) -> float:
@@ -66,32 +73,82 @@ class LowestFirst:
             self._offer([ticket] * self._count, as_planned=True)
             self.complete = True
             return
-        relaxed = self._relax(space.polytope) if space.pairs <= _MOST_PAIRS_TO_RELAX else None
+        # A general graph's odd cycles keep tickets from following a plan.
+        is_slow = self._relaxation_work > _QUICK_RELAXATION or space.instance.one_sided
+        if self._may_balance and is_slow:
+            self._balance([self._first] * self._count)
+            if self._is_near_enough or self._relaxation_work > _FIRST_LEVEL / 2:
+                return
+        relaxed = self._relax(space.polytope)
         if relaxed is not None and self._pass_over(self._wanted & (self._due(relaxed[0]) < WHOLE)):
             relaxed = self._relax(space.polytope)
-        if relaxed is None:
-            self._rotate(pool)
-        else:
+        if relaxed is not None:
             self._follow(*relaxed, pool)
-        self._count_crowd()
+        elif not (self._has_balanced or space.clock.stopped):
+            self._balance(self.tickets)
+        self._count_crowds()
+
+    @cached_property
+    def _relaxation_work(self) -> float:
+        space = self._space
+        if usual_work(2 * space.ids, space.pairs) > _FIRST_LEVEL:  # not even worth building
+            return math.inf
+        height, width = space.polytope.matrix.shape
+        return usual_work(height + space.ids, width)
+
+    @property
+    def _may_balance(self) -> bool:
+        space = self._space
+        return space.pairs > MOST_PAIRS_WITHOUT_EXCHANGES and not (self._has_balanced or space.clock.stopped)
+
+    @property
+    def _is_near_enough(self) -> bool:
+        return self._has_balanced and self._reaches(_NEAR_ENOUGH)
+
+    def _reaches(self, share: float) -> bool:
+        """Whether the lowest chance is this share of the bound, to within a ticket."""
+        lowest = evened_counts(self._counts, self.classes)[self._wanted].min()
+        return bool(lowest + 1 > self._ceiling * share * self._count)
+
+    def _balance(self, tickets: list[Ticket]) -> None:
+        from .balancing import balance
+
+        self._has_balanced = True
+        for draft in balance(self._space, tickets, self._wanted, self._ceiling):
+            self._offer(draft.tickets, draft.counts)
+        self._count_crowds()
+        held = self._counts[self._wanted]
+        self.complete = self._reaches(1) and bool(((held <= held.min() + 1) | (held == self._count)).all())
 
     def _pass_over(self, ids: Mask) -> bool:
         """Whether it is proven that none of these can be held, which a cover cut short leaves open."""
         if not ids.any() or self._oracle.best(self._space.on_ids(ids), whole=True)[1] >= 1:
             return False
         self._ceiling, self._pressure = 1.0, np.zeros(ids.size)  # they may have held the bound down
-        self.impossible = self.impossible | ids
+        self.impossible, self.crowd = self.impossible | ids, None
         return True
 
-    def _count_crowd(self) -> None:
-        """A matching holds a whole number of the ids behind the bound: that explains and tightens it."""
-        crowd = self._pressure > WHOLE * self._pressure.max()
-        if not crowd.any() or (self.crowd is not None and np.array_equal(self.crowd[0], crowd)):
+    def _count_crowds(self) -> None:
+        """Those on the fewest tickets may give a tighter bound, and those behind the bound explain it."""
+        held = evened_counts(self._counts, self.classes)
+        for most in _plateaus(np.sort(held[self._wanted])):
+            if not self._reaches(1 - self._gap):
+                self._count_crowd(self._wanted & (held <= most))
+        if self.crowd is None or self.crowd[1] / self.crowd[0].sum() > self._ceiling + 0.5 / self._count:
+            self._count_crowd(self._pressure > WHOLE * self._pressure.max())
+
+    def _count_crowd(self, crowd: Mask) -> None:
+        """A matching holds a whole number of these ids: that may explain and tighten the bound."""
+        if not crowd.any() or crowd.tobytes() in self._counted:
             return
+        self._counted.add(crowd.tobytes())
         if not self._seen[crowd].any() and self._pass_over(crowd):
             return
-        if math.isfinite(most := self._oracle.best(self._space.on_ids(crowd), whole=True)[1]):
-            self.crowd = crowd, math.floor(most)
+        with self._space.meter.limit(_COUNTING + _COUNTING_PER_PAIR * self._space.pairs):
+            most = self._oracle.best(self._space.on_ids(crowd), whole=True)[1]
+        if math.isfinite(most):
+            if self.crowd is None or math.floor(most) / crowd.sum() <= self.crowd[1] / self.crowd[0].sum():
+                self.crowd = crowd, math.floor(most)
             self._prove(crowd / 1.0, math.floor(most))
 
     def _holding_everyone(self) -> Ticket | None:
@@ -110,14 +167,12 @@ class LowestFirst:
         self, tickets: list[Ticket], counts: Counts | None = None, *, as_planned: bool = False
     ) -> None:
         """A list that is `as_planned` has the best weight, so it may round some chances the other way."""
-        counts = (self._space.count(tickets) if counts is None else counts)[self._space.pairs :]
+        counts = self._space.count(tickets) if counts is None else counts
+        total, counts = float(counts @ self._space.weight), counts[self._space.pairs :]
         self._see(counts > 0)
         new, old = (np.sort(evened_counts(one, self.classes)[self._wanted]) for one in (counts, self._counts))
-        if new.tolist() > old.tolist() or (as_planned and new[0] >= old[0]):
-            self.tickets, self._counts = list(tickets), counts.copy()
-
-    def _offer_in_turn(self, pool: list[Ticket]) -> None:
-        self._offer([pool[at % len(pool)] for at in range(self._count)])
+        if (new.tolist(), total) > (old.tolist(), self._total) or (as_planned and new[0] >= old[0]):
+            self.tickets, self._counts, self._total = list(tickets), counts.copy(), total
 
     def _cover(self) -> list[Ticket]:
         """Matchings that between them hold everyone who can be held, up to ids that are alike."""
@@ -136,8 +191,8 @@ class LowestFirst:
             pool.append(ticket)
             self._see(space.ids_of(ticket))
             if len(pool).bit_count() == 1:
-                self._offer_in_turn(pool)
-        self._offer_in_turn(pool)
+                self._offer(in_turn(pool, self._count))
+        self._offer(in_turn(pool, self._count))
         return pool
 
     def _relax(self, polytope: Polytope) -> tuple[Plan, bool] | None:
@@ -176,7 +231,7 @@ class LowestFirst:
         program.aim(np.append(cost, 0))
         complete &= program.solve(_LATER_LEVELS)
         promise = polytope.reduced(cost, program.duals[:height])[: space.pairs]
-        if not np.ptp(space.weight[: space.pairs]):
+        if not space.has_weights:
             promise = space.rng.random(space.pairs)
         return Plan(polytope, program.point[:width], promise), complete
 
@@ -207,24 +262,32 @@ class LowestFirst:
 
     def _follow(self, ideal: Plan, complete: bool, pool: list[Ticket]) -> None:
         space, count = self._space, self._count
-        self._count_crowd()
-        plan = self._at_one_size(ideal)
+        self._count_crowd(self._pressure > WHOLE * self._pressure.max())
+        with space.meter.limit(_FIRST_LEVEL):
+            plan = self._at_one_size(ideal)
         due, wide = self._due(plan), plan.oracle(space, pool)
         rounding = space.on_ids(_urgency(due)) + space.weight / 1000
-        drawn = peel(space, plan, count, rounding, np.full(space.weight.size, count), wide, _PEELING)
+        drawn = peel(space, plan, pool, count, rounding, np.full(space.weight.size, count), _PEELING)
         if len(drawn) < count:
-            self._offer_in_turn(drawn or pool)
-            drawn = self.tickets
-        self._repair(wide, drawn, due)
+            return self._offer(in_turn(drawn or pool, count))
         classes = alike_classes(space, by_weight=True)
         few = classes.max() < _FEW_CLASSES
+        self._offer(drawn)
+        if few or not self._may_balance or self._shortfall(due) <= WITHIN_REPAIR:
+            self._repair(wide, drawn, due)
+        if not few and self._may_balance and self._is_short_of(due):
+            self._balance(self.tickets)
         self.complete = complete and self._shortfall(self._due(ideal)) <= (0 if few else 1)
-        reached = self._counts[self._wanted].min() + 1 > self._ceiling * (1 - self._gap) * count
+        known = [*pool, *self.tickets, *drawn]
         if few:
-            if not (self.complete and reached and plan is ideal):
-                self._mix(self._oracle, [*pool, *self.tickets, *drawn], classes)
-        elif self._shortfall(due) > int(reached) and classes.max() < _MOST_CLASSES_TO_MIX:
-            self._mix(wide, [*pool, *self.tickets, *drawn], classes)
+            if not (self.complete and self._reaches(1 - self._gap) and plan is ideal):
+                self._mix(self._oracle, known, classes)
+        elif self._is_short_of(due) and classes.max() < _MOST_CLASSES_TO_MIX and not self._is_near_enough:
+            self._mix(wide, known, classes)
+
+    def _is_short_of(self, due: Floats) -> bool:
+        """Once the lowest chance is reached, the others may miss a ticket."""
+        return self._shortfall(due) > int(self._reaches(1 - self._gap))
 
     def _shortfall(self, due: Floats) -> int:
         """The most tickets by which the best list's sorted counts fall short of these, rounded down."""
@@ -242,8 +305,9 @@ class LowestFirst:
 
         draft = Draft(oracle, tickets)
         self._offer(draft.tickets, draft.counts)
-        for _ in draft.repair(fewest, unlimited, urgency, taste, space.meter.allow(_REPAIR)):
-            self._offer(draft.tickets, draft.counts)
+        with space.meter.limit(_REPAIR) as budget:
+            for _ in draft.repair(fewest, unlimited, urgency, taste, budget):
+                self._offer(draft.tickets, draft.counts)
         self._offer(draft.tickets, draft.counts, as_planned=bool((draft.counts >= fewest).all()))
 
     def _mix(self, oracle: Oracle, pool: list[Ticket], classes: Counts) -> None:
@@ -266,34 +330,19 @@ class LowestFirst:
         self._repair(oracle, even_out(space, tickets, classes), due)
         self.complete = complete and master.converged and self._shortfall(due) <= 1
 
-    def _rotate(self, pool: list[Ticket]) -> None:
-        """Multiplicative weights, with the engine alone: each new ticket favours those who are behind."""
-        space = self._space
-        budget = space.meter.allow(_ROTATION + _SOLVES_PER_PAIR * space.pairs)
-        counts, pool = np.zeros(space.ids, np.int64), []
-        while budget and len(pool) < self._count:
-            space.clock.report(f"drawing ticket {len(pool) + 1:,}")
-            gain = self._wanted * 2.0 ** (counts[self._wanted].min() - counts).clip(-8, 0)
-            ticket, most = space.ask_engine(space.on_ids(gain))
-            if ticket is None:
-                break
-            self._prove(gain, most)
-            held = space.ids_of(ticket)
-            heavier = (
-                space.ask_engine(space.weight, holding=held)[0]
-                if np.ptp(space.weight[: space.pairs])
-                else None
-            )
-            if heavier is not None:
-                ticket = max(ticket, heavier, key=lambda one: space.weight[one].sum())
-            pool.append(ticket)
-            counts[space.ids_of(ticket)] += 1
-            self._offer_in_turn(pool)
-
 
 def _mean_limit(pressure: Floats, most: float) -> float:
     total = math.fsum(pressure.tolist())
     return most / total * (1 + 2.0**-50) if total > 0 else math.inf
+
+
+def _plateaus(counts: Counts) -> list[int]:
+    """Where the lowest level of these sorted counts may end, given that they are not quite even."""
+    near = _NEARLY_LOWEST * counts[0] + 1
+    # The ids that follow a count closely thin out at the end of a level.
+    following = np.searchsorted(counts, counts + near, "right") - np.searchsorted(counts, counts, "right")
+    thin = following <= _THIN * np.searchsorted(counts, counts, "right")
+    return [int(counts[thin.argmax()] + near), int(counts[0]) + 1]
 
 
 def _urgency(due: Floats) -> Floats:

@@ -15,7 +15,7 @@ from .polytope import Box
 from .space import Space, Ticket
 
 _WORTH_ADDING = 1e-7
-_ROUNDING_WORK = 60e6
+_ONE_SOLVE, _ROUNDING_WORK = 500e6, 60e6
 
 
 class Master:
@@ -54,7 +54,7 @@ class Master:
 
     def solve(self, proven: Callable[[Floats, float], object] = lambda pressure, bound: None) -> bool:
         """`proven` gets bounds on any fair matching's measures times `pressure`, plus any weight."""
-        while self._program.solve():
+        while self._program.solve(_ONE_SOLVE):
             if not self._budget:
                 self.converged = False
                 return True

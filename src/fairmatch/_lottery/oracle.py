@@ -7,7 +7,7 @@ import numpy as np
 
 from .._base.arrays import Floats, Mask
 from .diving import dive
-from .linear import LinearProgram, branch_and_bound
+from .linear import LinearProgram, branch_and_bound, usual_work
 from .polytope import Box, Polytope
 from .space import Space, Ticket
 
@@ -15,7 +15,7 @@ _MOST_PAIRS_TO_DIVE_IN = 20_000  # beyond this the engine is quicker
 _FEW_COLUMNS = 1_000  # up to this many, branch and bound is cheap
 _MOST_MISSES = 2
 _ON_THE_FAVOURITE = 0.9
-_BRANCHING = 60e6
+_BRANCHING, _RELAXING, _DIVING = 60e6, 300e6, 60e6
 _CORE = 3_000  # pairs that a core has beyond those of its plan
 
 
@@ -72,19 +72,20 @@ class Oracle:
             return False
         self._program.aim(self.polytope.cost(gain))
         self._program.confine(self.polytope.box)
-        return self._program.solve()
+        return self._program.solve(_RELAXING)
 
     def _by_diving(self, gain: Floats) -> Ticket | None:
         """Where many rules cross, dives keep failing, and the engine's repairs are the better way."""
         if not self._relaxes or (self._misses >= _MOST_MISSES and self.polytope.width > _FEW_COLUMNS):
             return None
-        ticket = self.ticket(self.dive(self.polytope.cost(gain), self.polytope.box))
+        with self.space.meter.limit(_DIVING + usual_work(*self.polytope.matrix.shape)):
+            ticket = self.ticket(self.dive(self.polytope.cost(gain), self.polytope.box))
         self._misses = self._misses + 1 if ticket is None else max(self._misses - 1 / 4, 0)
         return ticket
 
     def _thorough(self, gain: Floats) -> tuple[Ticket | None, float]:
         space = self.space
-        if space.clock.stopped:
+        if not space.meter.allow():
             return None, math.inf
         if self._relaxes and (polytope := self.polytope).width <= _FEW_COLUMNS:
             cost = polytope.cost(gain)

@@ -10,7 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._base.arrays import Counts, Floats
+from .._base.arrays import Counts, Floats, Mask
+from .budget import Budget
 from .linear import WHOLE
 from .oracle import Oracle, core_oracle
 from .polytope import Box, Polytope
@@ -18,7 +19,8 @@ from .space import Space, Ticket
 
 _FEWEST_PARTS = 8  # a step takes at most this part of what is left, even when work runs out
 _MOST_MISSES = 3  # steps in a row that leave the plan, before it is given up
-_EFFORT_WITHOUT_A_PLAN = 4
+# Times the work that is aimed at: the aim once the plan is given up, the limit then, and the limit before.
+_EFFORT_WITHOUT_A_PLAN, _MOST_WITHOUT_A_PLAN, _MOST_EFFORT = 3, 4, 10
 _OVER_THE_LIMIT = 50.0  # the penalty, beside gains of at most 7
 
 
@@ -37,12 +39,12 @@ class Plan:
 
 
 def peel(
-    space: Space, plan: Plan, tickets: int, rounding: Floats, most: Counts, wide: Oracle, work: float
+    space: Space, plan: Plan, pool: list[Ticket], tickets: int, rounding: Floats, most: Counts, work: float
 ) -> list[Ticket]:
-    """Tickets whose mean is near the plan's; fewer than asked for only if none can be found.
+    """Tickets whose mean is near the plan's; fewer than asked for only if the clock stops.
 
-    `rounding` is what a feature gains if its due is rounded up, and `most` is how often it may occur. `wide`
-    supplies the tickets that must leave the plan.
+    `rounding` is what a feature gains if its due is rounded up, and `most` is how often it should occur.
+    `work` is aimed at. At a few times as much, the tickets so far and those of `pool` make up the rest.
     """
     whole, mean = plan.polytope, plan.mean
     x = mean[: space.pairs]
@@ -50,11 +52,13 @@ def peel(
     if not free.any() and (only := space.if_fair(np.flatnonzero(x > 0.5))) is not None:
         return [only] * tickets
     free |= not free.any()
-    narrow = Oracle(space, whole.face(free, (x > 0.5) & ~free))
+    narrow, wide = Oracle(space, whole.face(free, (x > 0.5) & ~free)), plan.oracle(space, pool)
     shares, mean = whole.features @ mean, np.append(x[free], mean[space.pairs :])
-    rest = _whole_plan(narrow, mean * tickets, tickets, narrow.polytope.cost(rounding))
+    with space.meter.limit(work):
+        rest = _whole_plan(narrow, mean * tickets, tickets, narrow.polytope.cost(rounding))
     counts, drawn, steps = np.zeros(space.weight.size, np.int64), list[Ticket](), list[Ticket]()
     start, misses = space.meter.work, 0
+    on_plan, off_plan = (space.meter.allow(times * work) for times in (_MOST_EFFORT, _MOST_WITHOUT_A_PLAN))
 
     while (left := tickets - len(drawn)) and not space.clock.stopped:
         space.clock.report(f"drawing ticket {len(drawn) + 1:,} of {tickets:,}")
@@ -62,17 +66,13 @@ def peel(
         allowed = work * (_EFFORT_WITHOUT_A_PLAN if misses >= _MOST_MISSES else 1)
         affordable = (allowed - spent) * len(steps) / max(spent, 1) if steps else 100
         copies, found = _step_size(left, affordable, mean.size), None
-        if misses < _MOST_MISSES:
-            found = _on_plan(narrow, mean, rest, left, copies, shrink=not misses and spent < 2 * allowed)
+        if misses < _MOST_MISSES and (off_plan if misses else on_plan):
+            with space.meter.limit(work):
+                found = _on_plan(narrow, mean, rest, left, copies, shrink=not misses and spent < 2 * allowed)
         if found is None or (ticket := narrow.ticket(found[0])) is None:
             gain = _catching_up(space, shares * tickets - counts, shares, left, copies)
             gain -= _OVER_THE_LIMIT * (counts + copies > most)
-            # Once work has run out, an earlier ticket has to do.
-            ticket = max(steps, key=lambda one: gain[one].sum()) if spent > allowed else None
-            if ticket is None or (counts[ticket] + copies > most[ticket]).any():
-                ticket = wide.good(gain)
-            if ticket is None:
-                break
+            ticket = _off_plan(wide, gain, [*steps, *pool], counts + copies > most, off_plan, spent > allowed)
             pairs, point, misses = narrow.polytope.pairs, mean.copy(), misses + 1
             point[: pairs.size] = np.isin(pairs, ticket)
         else:
@@ -82,6 +82,21 @@ def peel(
         drawn += [ticket] * copies
         steps.append(ticket)
     return drawn
+
+
+def _off_plan(
+    wide: Oracle, gain: Floats, known: list[Ticket], full: Mask, budget: Budget, late: bool
+) -> Ticket:
+    """When it is `late`, a known ticket has to do unless a feature of it is `full`."""
+
+    def best_known() -> Ticket:
+        return max(known, key=lambda one: gain[one].sum())
+
+    if late and not full[ticket := best_known()].any():
+        return ticket
+    with wide.space.meter.limit(budget.left):
+        new = wide.good(gain)
+    return best_known() if new is None else new
 
 
 def _step_size(left: int, affordable: float, columns: int) -> int:

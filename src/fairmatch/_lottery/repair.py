@@ -10,6 +10,7 @@ from .budget import Budget
 from .oracle import Oracle
 from .space import Ticket
 
+WITHIN_REPAIR = 25  # tickets by which a count is off; more are too many to redraw one by one
 _SAMPLE = 8  # tickets looked at, for each that is redrawn
 _PATIENCE = 40
 _ESCALATION = 1.25

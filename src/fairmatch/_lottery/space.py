@@ -29,6 +29,13 @@ _HEADROOM, _WORST_WEIGHT = 6, -1e4  # in powers of two above the usual weight; a
 _ENGINE, _ENGINE_PER_PAIR = 150e6, 3000  # the work that one call may take
 _ENGINE_CALL, _ENGINE_CALL_PER_PAIR = 3e6, 150  # the work that the engine does not count
 
+# Up to this many pairs, programs over whole matchings do better than exchanges, and compile nothing.
+MOST_PAIRS_WITHOUT_EXCHANGES = 300
+
+
+def in_turn(pool: list[Ticket], count: int) -> list[Ticket]:
+    return [pool[at % len(pool)] for at in range(count)]
+
 
 class Space:
     """Ids and pairs are numbered as in the engine's model, so the order of rows cannot matter."""
@@ -57,6 +64,10 @@ class Space:
         ids = np.concatenate(self._ends)
         pairs = np.tile(np.arange(self.pairs), len(self._ends))
         return sparse.csr_array((np.ones(ids.size), (ids, pairs)), shape=(self.ids, self.pairs))
+
+    @cached_property
+    def has_weights(self) -> bool:
+        return bool(np.ptp(self.weight[: self.pairs]))
 
     @cached_property
     def tallies(self) -> Tallies:
@@ -108,6 +119,8 @@ class Space:
         The engine knows only pairs, so an id's gain counts for each of its pairs.
         """
         instance, model = self.instance, self.model
+        if not (budget := self.meter.allow(_ENGINE + _ENGINE_PER_PAIR * self.pairs)):
+            return None, math.inf
         weight, forbidden = np.zeros(instance.weight.size), instance.forbidden.copy()
         by_id = gain[self.pairs :]
         by_id = np.where(self.takes_several, by_id.clip(min=0), by_id)  # or the bound would fail
@@ -118,7 +131,7 @@ class Space:
         if holding is not None:
             minimum = np.maximum(instance.left.minimum, np.isin(model.left_nodes, holding))
             instance = replace(instance, left=replace(instance.left, minimum=minimum))
-        request = Request(gap=gap, persist=False, budget=_ENGINE + _ENGINE_PER_PAIR * self.pairs)
+        request = Request(gap=gap, persist=False, budget=budget.left)
         answer = optimise(instance, request, model.seed, self.clock)
         self.meter.spend(answer.work + _ENGINE_CALL + _ENGINE_CALL_PER_PAIR * self.pairs)
         if answer.chosen is None:
