@@ -40,7 +40,10 @@ def balance(space: Space, tickets: list[Ticket], wanted: Mask, ceiling: float) -
         held = coarse.counts[space.pairs :]
         if (ranked := np.sort(held[wanted]).tolist()) > record:
             best, record, last_step = coarse, ranked, step + _PATIENCE
-        if step == last_step:
+        is_level = ranked[-1] - ranked[0] <= coarse.grain and sum(ranked) >= ceiling * _AS_GOOD * len(
+            tickets
+        ) * len(ranked)
+        if is_level or step == last_step:
             break
         ahead = (held - ranked[0]) / coarse.grain - 1
         gain = space.on_ids(wanted * 2.0 ** (-ahead).clip(_LEAST_GAIN, 0))

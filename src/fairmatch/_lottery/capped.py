@@ -86,6 +86,10 @@ class Capped:
             self._repair(Draft(Oracle(space), mixed))
 
     @property
+    def work(self) -> float:
+        return self._space.meter.work
+
+    @property
     def _enough(self) -> float:
         few = self._space.pairs <= _FEW_PAIRS
         return self._gap if few else max(self._gap, min(10 * self._gap, _GOOD_ENOUGH))

@@ -16,7 +16,7 @@ from .listing import in_order
 from .oracle import Oracle
 from .space import Space
 
-_MOST_TRIALS = 8
+_MOST_TRIALS, _TRIALS_WORK = 8, 2000e6
 _MOST_PAIRS_NAMED = 5
 
 
@@ -48,11 +48,6 @@ def explain(space: Space, refutation: Refutation, cap: int, tickets: int) -> str
 def _described(instance: Instance, pairs: Counts) -> str:
     if pairs.size == 1:
         return f"the pair {instance.name_pair(int(pairs[0]))}"
-    for side, other in ((instance.left, instance.right), (instance.right, instance.left)):
-        if not np.ptp(codes := side.codes[pairs]):
-            partners = listed(other.ids.gather(other.codes[pairs]).to_list(), _MOST_PAIRS_NAMED)
-            owner = f"the {side.noun} {quoted(side.ids[int(codes[0])])}"
-            return f"the {pairs.size:,} pairs of {owner} with {partners}"
     usable = ~instance.forbidden & ~instance.locked
     if pairs.size == usable.sum():
         return f"all {pairs.size:,} pairs"
@@ -62,20 +57,27 @@ def _described(instance: Instance, pairs: Counts) -> str:
             return (
                 f"the {pairs.size:,} pairs of the group {quoted(rule.groups[group])} in {quoted(rule.column)}"
             )
+    for side, other in ((instance.left, instance.right), (instance.right, instance.left)):
+        if not np.ptp(codes := side.codes[pairs]):
+            partners = listed(other.ids.gather(other.codes[pairs]).to_list(), _MOST_PAIRS_NAMED)
+            owner = f"the {side.noun} {quoted(side.ids[int(codes[0])])}"
+            return f"the {pairs.size:,} pairs of {owner} with {partners}"
     names = [instance.name_pair(pair) for pair in pairs[:_MOST_PAIRS_NAMED].tolist()]
     return f"the {pairs.size:,} pairs {joined(names, pairs.size, _MOST_PAIRS_NAMED)}"
 
 
 def lowest_cap(failed: Capped, cap: int, tickets: int, attempt: Callable[[int], Capped]) -> int:
     """The lowest cap that `attempt` was found to meet. With every ticket allowed, any matching does."""
-    works, stride = tickets, 1
+    works, stride, work = tickets, 1, 0.0
     for _ in range(_MOST_TRIALS):
         if failed.refutation is not None:
             cap, stride = max(cap, math.ceil(failed.refutation.chance * tickets) - 1), 1
-        if cap + 1 >= works:
+        if cap + 1 >= works or work > _TRIALS_WORK * (2 if works == tickets else 1):
             break
-        trial = min(cap + stride, (cap + works + 1) // 2)
+        # The lowest is often near a refuted cap, but dear trials must go by halves.
+        trial = min(cap + (stride if work < _TRIALS_WORK / 2 else tickets), (cap + works + 1) // 2)
         failed = attempt(trial)
+        work += failed.work
         if failed.tickets is None:
             cap, stride = trial, max(4 * stride, tickets // 200)
         else:

@@ -15,7 +15,7 @@ WHOLE = 1e-6  # a value this near a whole number is one
 
 # The usual work of a call, and of a simplex iteration; then of each of them for each row or column.
 _CALL, _ITERATION, _CALL_PER_LINE, _ITERATION_PER_LINE = 50_000, 1_500, 50, 2
-_ITERATION_PER_ENTRY = 0.3  # instead, where the matrix is dense
+_ITERATION_PER_CELL = 0.05  # of a basis whose factors fill in
 # The same for branch and bound, which calls back after each round of cuts at the root and after each node.
 _START_PER_LINE, _ROOT_PER_LINE, _NODE_PER_LINE, _LINES_OF_OVERHEAD = 4000, 3000, 300, 300
 # The engine's margins for HiGHS's absolute tolerances, at an objective of at most this size.
@@ -23,13 +23,17 @@ _LARGEST_OBJECTIVE, _PRUNING_TOLERANCE, _DUAL_TOLERANCE = 2**14, 4e-6, 1e-7
 _SUB_SEARCHES = ("rins", "rens", "root_reduced_cost", "feasibility_jump")
 
 
-def _iteration(lines: int, entries: int) -> float:
-    return _ITERATION + max(_ITERATION_PER_LINE * lines, _ITERATION_PER_ENTRY * entries)
+def _iteration(height: int, width: int, *, dense: bool) -> float:
+    return (
+        _ITERATION
+        + _ITERATION_PER_LINE * (height + width)
+        + dense * _ITERATION_PER_CELL * min(height, width) ** 2
+    )
 
 
 def usual_work(height: int, width: int) -> float:
     """Of a first solve of a sparse program, which takes about two iterations for each row."""
-    return 2 * height * _iteration(height + width, 0)
+    return 2 * height * _iteration(height, width, dense=False)
 
 
 def _load(matrix: sparse.csc_array, box: Box, cost: Floats, *, whole: bool) -> Any:
@@ -53,10 +57,10 @@ def _load(matrix: sparse.csc_array, box: Box, cost: Floats, *, whole: bool) -> A
 class LinearProgram:
     """Each solve starts from the last basis. `point` and `duals` are those of the last that succeeded."""
 
-    def __init__(self, matrix: sparse.csc_array, box: Box, meter: Meter) -> None:
+    def __init__(self, matrix: sparse.csc_array, box: Box, meter: Meter, *, dense: bool = False) -> None:
         self._highs = _load(matrix, box, np.zeros(matrix.shape[1]), whole=False)
         set_options(self._highs, presolve="off", simplex_strategy=0)
-        self._meter = meter
+        self._meter, self._dense = meter, dense
         self.height, self.width = matrix.shape
         self.point = np.zeros(self.width)
         self.infeasible = False  # by HiGHS's word, which is no proof
@@ -100,7 +104,7 @@ class LinearProgram:
         self.infeasible = False
         if not (budget := self._meter.allow(work)):
             return False
-        iteration = _iteration(lines, highs.getNumNz())
+        iteration = _iteration(self.height, self.width, dense=self._dense)
         limit = int(min(budget.left / iteration + 1, 50 * lines + 1000))
         set_options(highs, simplex_iteration_limit=limit, time_limit=highs.getRunTime() + remaining)
         highs.run()

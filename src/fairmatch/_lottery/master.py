@@ -35,7 +35,7 @@ class Master:
         box = Box(
             -np.ones(1), np.ones(1), np.append(np.zeros(count), 1), np.append(np.full(count, np.inf), 1)
         )
-        self._program = LinearProgram(level, box, space.meter)
+        self._program = LinearProgram(level, box, space.meter, dense=True)
         self._program.aim(np.ones(1))
         self.leximin = Leximin(self._program, np.arange(count), 0)
         self._add(tickets)
