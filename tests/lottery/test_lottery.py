@@ -149,6 +149,24 @@ def test_the_list_depends_on_the_seed_and_not_on_the_order_of_rows(cap):
     assert listed(rows, 1) == listed(random.Random(0).sample(rows, len(rows)), 1) != listed(rows, 2)
 
 
+def test_the_list_does_not_depend_on_the_order_of_rules_or_lists():
+    pool = {"name": list("abcdefgh"), "town": list("xxxyyyzz"), "age": list("oyoyoyyy")}
+    rules, apart = [fm.Rule("town", min_count=1), fm.Rule("age", max_count=2)], ["ab", "ce", "dh"]
+
+    def listed(step):
+        lists = [tuple(row[::step]) for row in apart[::step]]
+        problem = fm.Problem.from_roster(pool, teams=1, size=3, rules=rules[::step], apart=lists)
+        return fm.lottery(problem, tickets=12).digest
+
+    assert listed(1) == listed(-1)
+
+
+def test_a_cap_names_the_group_whose_pairs_are_needed_too_often():
+    pool = {"name": list("abcdefg"), "town": list("xxyyyyy")}
+    found = fm.lottery(panel_of_two(pool), tickets=10, max_chance=0.4)
+    assert 'at least 1 of the 2 pairs of the group "x" in "town"' in found.reason
+
+
 def test_a_cap_that_cannot_be_met_has_a_cause_and_the_lowest_that_can():
     pairs = table("ax1", "ay1", "az1", "bv1", "bw1", "bx1", "by1")
     found = fm.lottery(fm.Problem(pairs, left_capacity=2, left_minimum=2, right_capacity=2), max_chance=0.5)

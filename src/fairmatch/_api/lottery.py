@@ -84,7 +84,7 @@ def lottery(
         check_scope(problem._instance, tickets)
         cap = None if max_chance is None else cap_in_tickets(max_chance, int(tickets))
         single = solve_by(clock, problem, settings)
-        drawn = make_lottery(single, int(tickets), cap, settings.gap, clock)
+        drawn = make_lottery(single, int(tickets), cap, settings, clock)
     return Lottery(**_summary(drawn), _drawn=drawn)
 
 

@@ -15,19 +15,22 @@ from .._data.instance import Instance
 from .._engine.search import relative_gap
 from .._solve.audit import audit
 from .._solve.outcome import Outcome, Status
+from .._solve.settings import Settings
 from .alike import alike_classes, even_out, evened_counts
 from .capped import Capped
 from .causes import explain, lowest_cap, suggest_cap
 from .drawn import Crowd, Drawn
 from .listing import digest
 from .lowest_first import LowestFirst
+from .ordering import as_in_fixed_order, in_fixed_order
 from .space import Space, Ticket
 
 _Made = TypeVar("_Made")
 
 
-def make_lottery(single: Outcome, tickets: int, cap: int | None, gap: float, clock: Clock) -> Drawn:
+def make_lottery(single: Outcome, tickets: int, cap: int | None, settings: Settings, clock: Clock) -> Drawn:
     """`single` is the problem's best matching, or why it has none."""
+    single = as_in_fixed_order(single, settings, clock) if single.fair else single
     blank = Drawn(
         status=single.status if not single.fair else Status.UNKNOWN,
         seed=single.seed,
@@ -35,7 +38,7 @@ def make_lottery(single: Outcome, tickets: int, cap: int | None, gap: float, clo
         suggestions=single.suggestions,
         notices=single.instance.notices if single.fair else single.notices,
         single=single,
-        gap=gap,
+        gap=settings.gap,
         cap=cap,
         stopped=single.stopped,
     )
@@ -55,7 +58,7 @@ def make_lottery(single: Outcome, tickets: int, cap: int | None, gap: float, clo
 
 def _space(blank: Drawn, clock: Clock) -> tuple[Space, Ticket]:
     """Under --size max every ticket is as large as the best matching."""
-    single, instance = blank.single, blank.instance
+    single, instance = blank.single, in_fixed_order(blank.instance)
     sized = replace(instance, size=single.size) if instance.size == "max" else instance
     space = Space(sized, single.seed, clock, with_ids=blank.cap is None, typical=single.chosen)
     return space, space.ticket_of(single.chosen)
