@@ -29,6 +29,9 @@ TICKETS, CAP = 1000, 0.5
 CHANCE_TARGET, TOTAL_TARGET = 0.002, 1e-3
 LARGE_POOL = 1000  # from here on a pool is allowed 15 F, not 3 F
 CAPPED = (("committee", 200, TICKETS, 3), ("experts", 300, TICKETS, 3), ("committee", 1000, 100, 10))
+# Shapes whose relaxation is slow, or promises what no tickets can keep. An odd number cannot all pair up.
+AWKWARD = (("neighbours", 1001, None), ("neighbours", 200, CAP), ("clubs", 3000, None), ("genres", 300, CAP))
+AWKWARD_TIME = 5  # in F
 PEER_SECONDS = 600
 PEER_CHANCE = r"^\W*p\d+\W+([\d.]+)%"  # a row of its table of people
 GETTING_THE_PEER = (
@@ -68,7 +71,7 @@ def _pool(folder):
 
 
 def _ours(made, **options):
-    """The seconds taken, and each pair's chance as counted here; None unless every ticket is fair."""
+    """The lottery, its seconds, and each pair's chance as counted here; None unless every ticket is fair."""
     import fairmatch as fm
 
     count = made["pairs"]["weight"].size
@@ -81,7 +84,7 @@ def _ours(made, **options):
     tickets = np.split(rows, np.flatnonzero(np.diff(numbers)) + 1)
     different = {ticket.tobytes(): ticket for ticket in tickets}.values()
     fair = len(tickets) == options["tickets"] and all(recount.is_fair(made, one) for one in different)
-    return seconds, np.bincount(rows, minlength=count) / len(tickets) if fair else None
+    return found, seconds, np.bincount(rows, minlength=count) / len(tickets) if fair else None
 
 
 def _best_lowest_chance(made):
@@ -163,7 +166,7 @@ def _time_cell(seconds, seed, allowed):
 
 
 def _pool_row(name, made, seed, folder=None):
-    (seconds, chances), limit = _ours(made, tickets=TICKETS), _best_lowest_chance(made)
+    (_, seconds, chances), limit = _ours(made, tickets=TICKETS), _best_lowest_chance(made)
     lowest = (
         missed("unfair")
         if chances is None
@@ -185,7 +188,7 @@ def _pool_rows(seeds):
 
 def _capped_row(name, size, tickets, allowed, seed):
     made = everyday.make(name, size, seed)
-    (seconds, chances), limit = _ours(made, tickets=tickets, max_chance=CAP), _best_capped_total(made)
+    (_, seconds, chances), limit = _ours(made, tickets=tickets, max_chance=CAP), _best_capped_total(made)
     if chances is None or chances.max() > CAP:
         below = missed("unfair" if chances is None else "over the cap")
     else:
@@ -194,8 +197,17 @@ def _capped_row(name, size, tickets, allowed, seed):
     return f"`{name}`", f"{size:,}", f"{tickets:,}", str(seed), below, _time_cell(seconds, seed, allowed)
 
 
+def _awkward_row(name, size, cap, seed):
+    found, seconds, chances = _ours(everyday.make(name, size, seed), tickets=TICKETS, max_chance=cap)
+    reached = found.mean_weight if cap else found.lowest_chance
+    figures = (missed("unfair"), "") if chances is None else (f"{reached:,.6g}", f"{found.bound:,.6g}")
+    aim = f"Mean total, cap {cap}" if cap else "Lowest chance"
+    return f"`{name}`", f"{size:,}", aim, *figures, _time_cell(seconds, seed, AWKWARD_TIME)
+
+
 def lotteries(seeds):
     _ours(everyday.make("committee", 60, 0), tickets=2, max_chance=CAP)  # loads the kernels
+    _ours(everyday.make("neighbours", 81, 0), tickets=2)
     header = ("Pool", "The linear program", "Lowest chance", "Time", "sortition-algorithms, maximin")
     hints = {
         "FAIRMATCH_POOLS": "Set FAIRMATCH_POOLS to add the pools.",
@@ -209,3 +221,5 @@ def lotteries(seeds):
         header,
         (_capped_row(*case, seed) for case in CAPPED for seed in seeds),
     )
+    header = ("Shape", "Left ids", "Aim", "Reached", "Bound", "Time")
+    table(f"Awkward lotteries, seed {seeds[0]}", header, (_awkward_row(*case, seeds[0]) for case in AWKWARD))

@@ -106,7 +106,9 @@ def test_tolls_find_a_list_within_the_cap_where_the_relaxation_runs_out_of_work(
     small = Small(rows_of(*pairs), options={"one_sided": True, "left_minimum": 1})
     found = fm.lottery(small.problem(), tickets=5, max_chance=0.4)
     assert max(Counter(pair for rows in tickets_of(found) for pair in named(rows)).values()) == 2
-    assert found.mean_weight >= 0.98 * best_under_cap(small, fair_matchings(small), 0.4)
+    best = best_under_cap(small, fair_matchings(small), 0.4)
+    assert 0.98 * best <= found.mean_weight <= best + 1e-9 <= found.bound + 2e-9
+    assert found.bound < fm.solve(small.problem()).weight
 
 
 def test_drawing_ends_on_its_budget_though_no_dive_or_search_succeeds(monkeypatch):

@@ -9,7 +9,7 @@ from scipy import sparse
 
 from .._base.arrays import Codes, Counts, Floats, Mask
 from .._engine.search import relative_gap
-from .linear import WHOLE, LinearProgram
+from .linear import WHOLE, LinearProgram, usual_work
 from .master import Master
 from .oracle import Oracle
 from .peeling import Plan, peel
@@ -17,9 +17,10 @@ from .polytope import Box, Polytope, activity_range, at_nearby_sizes
 from .repair import WITHIN_REPAIR, Draft
 from .space import MOST_PAIRS_WITHOUT_EXCHANGES, Space, Ticket, in_turn
 
-_RELAXATION, _PEELING, _REPAIR, _IMPROVING, _COLUMN_GENERATION = 8000e6, 150e6, 400e6, 100e6, 400e6
+_RELAXATION, _PEELING, _REPAIR, _IMPROVING, _COLUMN_GENERATION = 2000e6, 150e6, 400e6, 100e6, 400e6
 _FIRST_LIST, _FIRST_LIST_PER_PAIR = 600e6, 4000
 _PEELING_PER_PAIR = 50_000  # of a ticket
+_MOST_TO_RELAX = 4000e6  # the usual work of a program that is still worth trying
 _MOST_DISJOINT = 25  # matchings that the engine is asked for, as a first list
 _MOST_PAIRS_TO_MIX = 3_000
 _SIZES_TRIED = 3
@@ -57,7 +58,7 @@ class Capped:
             return
         if (ideal := self._relax(space.polytope, pool)) is None:
             if self.refutation is None and not space.clock.stopped:
-                self._exchange(self.tickets or in_turn(pool, self._count), np.zeros(space.pairs))
+                self._exchange(self.tickets or in_turn(pool, self._count), None)
             return
         # Few sizes meet a share exactly, so tickets can seldom keep to a plan whose size is free.
         nearby = islice(at_nearby_sizes(space.polytope, space.tallies, ideal.mean), _SIZES_TRIED)
@@ -73,10 +74,11 @@ class Capped:
         if len(drawn) < self._count:
             return
         draft, exchanges = Draft(plan.oracle(space, pool), drawn), space.pairs > MOST_PAIRS_WITHOUT_EXCHANGES
-        if not exchanges or (draft.counts - self.most).max() <= WITHIN_REPAIR:
+        is_near = (draft.counts - self.most).max() <= WITHIN_REPAIR
+        if is_near or not exchanges:
             self._repair(draft)
         if exchanges and not self._within(self._enough):
-            self._exchange(draft.tickets, plan.promise.clip(min=0))
+            self._exchange(draft.tickets if is_near else self.tickets or drawn, plan.promise.clip(min=0))
         most_pairs = _MOST_PAIRS_TO_MIX if self.tickets is None else MOST_PAIRS_WITHOUT_EXCHANGES
         if space.pairs > most_pairs or self._within(self._enough):
             return
@@ -94,13 +96,22 @@ class Capped:
         few = self._space.pairs <= _FEW_PAIRS
         return self._gap if few else max(self._gap, min(10 * self._gap, _GOOD_ENOUGH))
 
-    def _exchange(self, tickets: list[Ticket], toll: Floats) -> None:
-        from .tolls import under_tolls
+    def _exchange(self, tickets: list[Ticket], toll: Floats | None) -> None:
+        """`toll` is by pair, from the relaxation if that was solved."""
+        from .tolls import bound_by, descend, is_affordable, under_tolls
 
-        for draft in under_tolls(self._space, tickets, self.most[: self._space.pairs], toll):
+        space, most = self._space, self.most[: self._space.pairs]
+        if toll is None:
+            toll, bound = descend(space, most / self._count, self._mean)
+            self.bound = min(self.bound, bound)
+        if self._within(self._enough) or (self.tickets and not is_affordable(space, tickets, most)):
+            return
+        for draft, latest in under_tolls(space, tickets, most, toll):
+            toll = latest
             self._offer(draft.tickets, draft.counts)
             if self._within(self._enough):
                 return
+        self.bound = min(self.bound, bound_by(space, toll, most / self._count)[1])
 
     def _within(self, gap: float) -> bool:
         return self.tickets is not None and (self._any_list or relative_gap(self._mean, self.bound) <= gap)
@@ -152,6 +163,8 @@ class Capped:
         for end in (model.first, model.second):
             inside[: space.pairs] |= _places_by_weight(end, model.weight) < places[end]
         columns, cost = np.flatnonzero(inside), polytope.cost(space.weight)
+        if usual_work(box.row_lower.size, columns.size) > _MOST_TO_RELAX:
+            return None
         limits = replace(box, lower=box.lower[columns], upper=box.upper[columns])
         program = LinearProgram(polytope.matrix[:, columns], limits, space.meter)
         program.aim(cost[columns])
