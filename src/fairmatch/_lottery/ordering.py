@@ -1,6 +1,7 @@
 """One order for a problem's rules and lists, so that the order of their rows cannot change a lottery."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -13,14 +14,16 @@ from .._solve.settings import Settings
 
 def in_fixed_order(instance: Instance) -> Instance:
     """The instance itself, if it is in that order."""
-    ordered = {
+    ordered: dict[str, list[Any]] = {
         "rules": sorted(instance.rules, key=lambda one: (one.column, one.per or "", repr(one.limits))),
         "averages": sorted(instance.averages, key=lambda one: (one.column, one.per or "", repr(one.stated))),
         "together": _sorted_lists(instance.together),
         "apart": _sorted_lists(instance.apart),
     }
-    changed = {name: tuple(own) for name, own in ordered.items() if tuple(own) != getattr(instance, name)}
-    return replace(instance, **changed) if changed else instance  # type: ignore[arg-type]
+    changed: dict[str, Any] = {
+        name: tuple(own) for name, own in ordered.items() if tuple(own) != getattr(instance, name)
+    }
+    return replace(instance, **changed) if changed else instance
 
 
 def _sorted_lists(rows: tuple[IdList, ...]) -> list[IdList]:
