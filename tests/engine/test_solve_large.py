@@ -10,7 +10,10 @@ from effort import effort
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 import fairmatch as fm
+from fairmatch._engine import fast_path, strategy
 from fairmatch._engine.relaxation import lanes
+from fairmatch._engine.rounding import repair
+from fairmatch._engine.rounding.dependent import round_dependently
 
 
 def best_by_program(case, *, integer):
@@ -87,6 +90,42 @@ def test_the_largest_size_is_that_of_a_maximum_matching():
     case = cases.load("market+size-max", 20_000, seed=3)
     partners = maximum_bipartite_matching(csr_array((case.weight, (case.left, case.right))))
     assert fm.solve(problem_of(case)).size == np.count_nonzero(partners >= 0)
+
+
+def test_the_largest_size_needs_every_pair_that_a_rare_group_can_have(monkeypatch):
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import maximum_bipartite_matching
+
+    case = cases.load("market", 30_000, seed=3)
+    rare = np.random.default_rng(0).random(case.weight.size) < 0.02
+    pairs = {
+        "left": case.left,
+        "right": case.right,
+        "weight": case.weight / (1 + 3 * rare),
+        "group": rare * 1,
+    }
+    most = (
+        maximum_bipartite_matching(csr_array((rare[rare], (case.left[rare], case.right[rare])))) >= 0
+    ).sum()
+    problem = fm.Problem(pairs, rules=fm.Rule(min_share=0.25), size="max")
+    results = [fm.solve(problem)]
+    # Without these, only the crossover with the matching that ignores weights can mend the draft.
+    monkeypatch.setattr(fast_path, "relax_by_auction", lambda *_: None)
+    monkeypatch.setattr(repair, "_raise_penalty", lambda *_: None)
+    monkeypatch.setattr(strategy.Strategy, "_persevere", lambda *_: None)
+    results.append(fm.solve(problem))
+    assert [result.size for result in results] == [4 * most] * 2
+    assert max(result.gap for result in results) <= 5e-3
+
+
+def test_dependent_rounding_keeps_loads_and_chances():
+    rng = np.random.default_rng(0)
+    ends = np.column_stack([rng.integers(30, size=400), rng.integers(30, 70, 400)]).astype(np.int32)
+    x = rng.integers(1, 256, 400) / 256
+    draws = np.array([round_dependently(ends, x, 70, rng) for _ in range(400)])
+    loads = np.array([np.bincount(ends[taken].ravel(), minlength=70) for taken in draws])
+    assert np.abs(loads - np.bincount(ends.ravel(), np.repeat(x, 2))).max() < 1
+    assert np.abs(draws.mean(axis=0) - x).max() < 0.11
 
 
 def test_costs_with_a_few_ruinous_ones_match_the_assignment_algorithm():

@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from .._base.arrays import Mask
 from .auction.phases import relax_by_auction
 from .bound import Certificate, SizeBounds
 from .decomposition.loads import round_by_loads
@@ -22,6 +23,7 @@ from .search import Guide, Search
 _MOST_REFINEMENTS = 2  # of the relaxation at one size; later visits only round again
 _EFFORTS_AMONG_TIES = 0, 0, 0, 1, 2
 _FOR_THE_AUCTION = 0.3  # of the relaxation's budget
+_FAR = 0.02  # a gap that no whole counts explain
 _WORK_OF_A_VISIT = 100_000
 _PAIRS_OF_RELAXATIONS_KEPT = 1_000_000
 
@@ -69,8 +71,11 @@ class FastPath:
                 self._certificates.append(whole.best)
                 if search.gap < 4 * search.wanted_gap:
                     self._round(whole, 1)
-            while not search.finished and self._tighten() and search.work < end and search.gap > good_enough:
+            last = 0.0  # the work of a visit, of which at least half must fit
+            while self._tighten() and search.work + last / 2 < end and search.gap > good_enough:
+                begun = search.work
                 self._visit(whole, min(end - search.work, budget / 4))
+                last = search.work - begun
 
     def _visit(self, whole: Relaxation, budget: float) -> None:
         search, size, relaxation = self._search, 0, whole
@@ -111,6 +116,8 @@ class FastPath:
         rules = rules_to_keep(relaxation)
         if not (rules and effort):
             draft = round_and_repair(search, relaxation, self._rng, effort)
+            if not rules and search.best is not None and search.gap > _FAR and not search.admits(draft):
+                self._cross(relaxation, draft)
             if rules and search.best is None:
                 offer_shrunk(search, draft)
             # Among equal weights the ids have nothing to choose by, and another try is far cheaper.
@@ -127,6 +134,20 @@ class FastPath:
                 ids = self._decomposition = Decomposition(relaxation, rules)
             budget = self._decomposition_budget
             self._certificates.append(round_by_loads(search, ids, self._rng, max(effort - 1, 0), budget))
+
+    def _cross(self, relaxation: Relaxation, draft: Mask) -> None:
+        """The paths that a good but unfair draft lacks are among those to any fair matching, however poor."""
+        from .exact.crossover import cross
+        from .exact.side_constraints import SideConstraints
+
+        search, before = self._search, self._search.value
+        assert search.best is not None
+        search.spend(
+            cross(search, SideConstraints.of(search.tallies), draft, search.best, search.reduced_weights())
+        )
+        if search.value > before and not search.finished and search.gap > _FAR / 20:
+            pairs = np.flatnonzero(search.best)
+            round_and_repair(search, relaxation.with_solution(pairs, np.ones(pairs.size)), self._rng, 1)
 
 
 def _promising_size(search: Search, by_size: SizeBounds, whole: Relaxation, visits: Counter[int]) -> int:

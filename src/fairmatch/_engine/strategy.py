@@ -39,8 +39,8 @@ _BRIEF_REFINING = 3e6
 _SMALL_SEARCH = 400e6
 _FIRST_NEIGHBOURHOODS = 60e6
 _REFINING = 150e6
-_NEIGHBOURHOODS = 200e6
-_LAST_SEARCH = 120e6
+_NEIGHBOURHOODS = 160e6
+_LAST_SEARCH = 90e6
 _PASSING_EFFORT = 0.25
 # One round of annealing under rules for teams: for each pair to be matched, and the least and the most.
 _ROUND_PER_PLACE, _SHORTEST_ROUND, _LONGEST_ROUND = 200_000, 20e6, 500e6

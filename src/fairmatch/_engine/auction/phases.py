@@ -21,6 +21,7 @@ _LEAST_EPSILON = 2e-6  # near the limit of single precision
 _USEFUL_ERROR = 1e-2
 
 _SCALING = 5
+_SAMPLE = 5000
 _MOST_PHASES = 30
 _PATIENCE = 3  # phases that do not halve the error
 _SETTLED_RESIDUAL = 0.02
@@ -29,7 +30,8 @@ _SETTLED_RESIDUAL = 0.02
 def relax_by_auction(search: Search, accuracy: float, budget: float) -> Relaxation | None:
     """The relaxation at an auction's duals and matching. None if those are no better than a cold start."""
     model, tallies = search.model, search.tallies
-    if not _suits_auction(model, tallies):
+    # Among equal weights the least change of a dual turns every bid.
+    if not (_suits_auction(model, tallies) and np.ptp(model.weight)):
         return None
     auction = Auction(model, tallies)
     estimate = _scale(search, auction, accuracy, min(budget, search.work_left))
@@ -47,26 +49,31 @@ def _suits_auction(model: Model, tallies: Tallies) -> bool:
     ):
         return False
     places = sum(model.capacity[ends[::61]].mean() for ends in (model.first, model.second))
-    # Among equal weights the least change of a dual turns every bid.
-    return bool(places <= _MOST_PLACES and np.ptp(model.weight))
+    return bool(places <= _MOST_PLACES)
 
 
 def _scale(search: Search, auction: Auction, accuracy: float, budget: float) -> Estimate | None:
     """Errors, like ε, are for each pair matched."""
     model, tallies, typical = search.model, search.tallies, auction.typical_weight
-    overall = OverallDuals(tallies, tallies.count(model.locked), auction.kinds, typical)
+    # Groups trade places on the differences between weights, which may be far smaller than the weights.
+    sample = model.weight[:: model.weight.size // _SAMPLE + 1]
+    spread = min(4 * float(np.abs(sample - sample.mean()).mean()), typical) or typical
+    overall = OverallDuals(tallies, tallies.count(model.locked), auction.kinds, spread)
     epsilon, least_error, stalls = _FIRST_EPSILON * typical, math.inf, 0
     locked_weight = float(model.weight[model.locked].sum())
+    while epsilon > max(spread, _LEAST_EPSILON * typical) and not search.clock.stopped:
+        auction.phase(overall.by_tally, epsilon)
+        epsilon /= _SCALING
     for phase in range(1, _MOST_PHASES + 1):
         search.report("solving the relaxation")
         stock = auction.phase(overall.by_tally, epsilon)
         step, size = overall.plan(stock.by_kind), max(stock.by_kind.sum(), 1)
         mean = max(abs(stock.weight + locked_weight) / size, 1e-3 * typical)
-        last_epsilon = max(accuracy * mean, _LEAST_EPSILON * typical)
+        last_epsilon = max(min(accuracy * mean, spread / 100), _LEAST_EPSILON * typical)
         unrest = (2 * step.gain + stock.vacant / 10) / size
         # Whole counts cost about a dual for each group, so far less than that does not matter.
         error = max(epsilon / 1.3, 4 * unrest - np.abs(overall.by_tally[:-1]).sum() / 10 / size)
-        stalls += least_error / 2 < error < _USEFUL_ERROR * typical
+        stalls += least_error / 2 < error < _USEFUL_ERROR * spread
         least_error = min(least_error, error)
         if error <= last_epsilon or stalls > _PATIENCE:
             break

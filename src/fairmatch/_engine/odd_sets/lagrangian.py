@@ -9,11 +9,11 @@ import numpy as np
 
 from ..._base.arrays import Floats, Mask
 from ..bound import Certificate, SizeBounds
+from ..exact.crossover import cross
+from ..exact.side_constraints import SideConstraints
 from ..jit import announcing_compilation
 from ..search import Search
 from .bundle import Bundle
-from .crossover import cross
-from .side_constraints import SideConstraints
 from .subproblem import Subproblem, rounded_up
 
 _ROUNDING = 2.0**-44  # of the magnitudes in a sum: well above what it can lose

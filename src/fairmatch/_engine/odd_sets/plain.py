@@ -10,12 +10,12 @@ from fractions import Fraction
 import numpy as np
 
 from ..._base.arrays import Counts, Floats, Mask
+from ..exact.trails import trails_between
 from ..jit import announcing_compilation
 from ..model.grain import Grain
 from ..rounding.greedy import complete, fill
 from ..search import Search
 from .subproblem import HEAVIEST_MATCHING, Subproblem, rounded_up
-from .trails import trails_between
 
 _GROWTH = 16  # of the bonus, until it has gone too far
 _MOST_BONUS = 2 * HEAVIEST_MATCHING  # outweighs any difference between matchings

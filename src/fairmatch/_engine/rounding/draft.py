@@ -8,11 +8,14 @@ from ..model.tallies import Tallies
 from ..relaxation.kernels import reduce_weights
 from ..relaxation.relaxation import Relaxation
 from . import path_kernels as kernels
+from .dependent import round_dependently
 from .path_kernels import COUNT, DUAL, HIGH, LOW
 
 _SLICE = 3_000_000  # work between two looks at the clock
 _MOST_COPIED = 64  # with more overall tallies, walking a path costs less than copying its counts
 _ENOUGH_PAIRS = 20_000
+_FIRMEST = 4  # times the penalty
+_DIFFUSE = 0.3  # the mean of 1 - x over the pairs matched
 
 
 class Draft:
@@ -35,7 +38,7 @@ class Draft:
         self.node_penalty = 64 * self.highest_penalty
         self.work = model.weight.size
 
-        reduced = np.empty(model.weight.size)
+        reduced = self._reduced = np.empty(model.weight.size)
         reduce_weights(tallies.member, model.weight, self._dual, reduced)
         used, x = relaxation.core[relaxation.x > 0], relaxation.x[relaxation.x > 0].astype(np.float64)
         # At exact duals a fractional pair's reduced weight is 0, so this measures their error.
@@ -45,16 +48,31 @@ class Draft:
             self._noise = relaxation.estimate.noise
         near = _greatest(reduced, breadth * max(x.sum(), 1) + _ENOUGH_PAIRS)
         near[used] = True
-        self._pairs = np.flatnonzero(near & ~model.locked)
-        self._graph = _graph(tallies, self._pairs, reduced)
-        self._tree = _tree(tallies, len(self._graph.arcs))
         self._row_start = np.searchsorted(tallies.rows[:, 1], np.arange(tallies.nodes + 1))
         self._tally = np.column_stack([tallies.count(model.locked), tallies.low, tallies.high, self._dual])
+        self._firmness = np.ones(tallies.low.size - tallies.overall)
         self.aim_at(tallies)
+        self._use(np.flatnonzero(near & ~model.locked))
 
+        if doubt.sum() > _DIFFUSE * x.sum():
+            # Among ties, taking the likeliest pairs would leave one place in seven empty.
+            x = np.where(round_dependently(tallies.member[used, :2], x, tallies.nodes, rng), 1, x / 2)
         used, x = np.searchsorted(self._pairs, used)[x > 0.02], x[x > 0.02]
         likeliest = stable_order(((1 - x * rng.uniform(0.8, 1, x.size)) * 2**20).astype(np.int64))
         kernels.take_in_order(used[likeliest], self._graph.member, self._tally, self._graph.chosen)
+
+    def widen(self) -> bool:
+        """From now on use all pairs. Returns whether that is more."""
+        pairs, chosen = np.flatnonzero(~self._model.locked), self.chosen
+        if wider := pairs.size > self._pairs.size:
+            self._use(pairs)
+            self._graph.chosen[:] = chosen[pairs]
+            self.work += pairs.size
+        return wider
+
+    def _use(self, pairs: Counts) -> None:
+        self._pairs, self._graph = pairs, _graph(self._tallies, pairs, self._reduced)
+        self._tree = _tree(self._tallies, len(self._graph.arcs))
 
     def aim_at(self, tallies: Tallies) -> None:
         self._tallies = tallies
@@ -134,6 +152,16 @@ class Draft:
         slack = 3 * penalty + 0.02 * self._typical_weight
         self._improve(starts, reach, node_penalty, penalty, slack, self.work + budget)
 
+    def insist(self, penalty: float, budget: int) -> None:
+        """Raise the penalties of the overall limits that stay broken, so that a move may break another.
+
+        Few ends may help with those, so every cheap one is tried, for as long as its path gains.
+        """
+        nodes, stuck = self._tallies.nodes, self._outside(slice(self._tallies.overall, None)) != 0
+        self._firmness = (self._firmness * np.where(stuck, 2, 0.5)).clip(1, _FIRMEST)
+        ends = self._cheap_ends(2 * nodes, penalty)
+        self._improve(ends, nodes, self.node_penalty, penalty, 0.0, self.work + budget)
+
     def _cheap_ends(self, wanted: int, penalty: float) -> Counts:
         nodes = self._tallies.nodes
         starts, costs = np.empty((2 * nodes, 2), np.int64), np.empty(2 * nodes)
@@ -184,6 +212,7 @@ class Draft:
             overall=tallies.overall,
             node_penalty=node_penalty,
             overall_penalty=penalty,
+            penalties=penalty * self._firmness,
             arc_penalty=2 * self._noise,
             least_gain=1e-12 * self._typical_weight,
         )

@@ -14,6 +14,7 @@ from ..jit import bare_kernel
 
 index = np.uint32  # unsigned, so that Numba does not test every subscript for wrapping
 
+_LEAST_REACH = 200
 COUNT, LOW, HIGH, DUAL = range(4)
 STAMP, PARENT, VIA, DEPTH, JUMP, SLOT = range(6)
 
@@ -36,6 +37,7 @@ class Constraints(NamedTuple):
     overall: int
     node_penalty: float
     overall_penalty: float
+    penalties: Floats  # by overall tally: that, or more where it has stayed broken
     arc_penalty: float  # for each step, in the order of search only: it hides the noise in the duals
     least_gain: float
 
@@ -230,9 +232,10 @@ def _cycle_cost(
             arriving = closing if node == top else label[node, VIA]
             sign = -1 if graph.chosen[leaving] else 1
             for column in range(constraints.local_columns, member.shape[1]):
+                which = member[leaving, column]
                 if direction > 0:
-                    cost += _step(tally, member[leaving, column], 0, sign, constraints.overall_penalty)
-                tally[member[leaving, column], COUNT] += direction * sign
+                    cost += _step(tally, which, 0, sign, constraints.penalties[which - constraints.overall])
+                tally[which, COUNT] += direction * sign
             if direction > 0:
                 cost -= sign * graph.reduced[leaving]
                 if constraints.local_columns > 2:
@@ -278,8 +281,8 @@ def _augment(graph: Graph, tally: Floats, label: Codes, top: int, node: int, las
 @bare_kernel
 def _search(
     graph: Graph, constraints: Constraints, tree: Tree, root: int, first_sign: int, reach: int, slack: float
-) -> int:
-    """Apply the best move found within `reach` nodes of `root`. Returns the work done.
+) -> tuple[int, int, bool]:
+    """Apply the best move found within `reach` nodes of `root`. Returns the work, those nodes, and success.
 
     With `slack` above 0 the search also looks for cycles, and goes on through paths that cost up to
     that much more than the best move, since later steps can win penalties back.
@@ -287,7 +290,7 @@ def _search(
     label, tally, member, shift = tree.label, constraints.tally, graph.member, tree.shift
     local, overall, arc_penalty = constraints.local_columns, constraints.overall, constraints.arc_penalty
     node_penalty, overall_penalty = constraints.node_penalty, constraints.overall_penalty
-    size, walking = tally.shape[0] - 2, len(shift) == 1
+    penalties, size, walking = constraints.penalties, tally.shape[0] - 2, len(shift) == 1
     tree.searches[0] += 2
     seen, settled = tree.searches[0], tree.searches[0] + 1
     opening = _step(tally, root, 0, first_sign, node_penalty)
@@ -316,7 +319,9 @@ def _search(
                 work += label[node, DEPTH] - 1
             else:
                 _inherit_shift(graph, constraints, tree, node, -sign)
-        cost = tree.cost[node] + _step(tally, size, shift[row, size - overall], sign, overall_penalty)
+        cost = tree.cost[node] + _step(
+            tally, size, shift[row, size - overall], sign, penalties[size - overall]
+        )
         depth = label[node, DEPTH]
         work += 8 + graph.start[node + 1] - graph.start[node]
 
@@ -335,7 +340,8 @@ def _search(
             reached = cost - sign * graph.reduced[index(pair)]
             for column in range(local, member.shape[1]):
                 which = member[index(pair), column]
-                reached += _step(tally, which, shift[row, which - overall], sign, overall_penalty)
+                own = index(which - overall)
+                reached += _step(tally, which, shift[row, own], sign, penalties[own])
             ending = _step(tally, other, 0, sign, node_penalty)
             if local > 2:
                 work += 4
@@ -359,7 +365,7 @@ def _search(
 
     if best_pair >= 0:
         _augment(graph, tally, label, best_top, best_node, best_pair)
-    return work
+    return work, slot, best_pair >= 0
 
 
 @bare_kernel
@@ -368,18 +374,22 @@ def improve(
 ) -> tuple[int, int]:
     """Search from each (node, sign) of `starts` until `budget` is spent. Returns the starts used and work.
 
-    Without `slack`, a start that would by now break its node's limits is passed over.
+    Without `slack`, a start that would by now break its node's limits is passed over. And among ties a search
+    that finds nothing sees the whole graph, so each such halves the reach of those that repair no node.
     """
-    work = 0
+    work, patience = 0, reach
     for at in range(starts.shape[0]):
         if work >= budget:
             return at, work
         root, sign = starts[at, 0], starts[at, 1]
-        if (
-            slack > 0
-            or constraints.local_columns > 2
-            or _step(constraints.tally, root, 0, sign, constraints.node_penalty)
-            < constraints.node_penalty / 2
-        ):
-            work += _search(graph, constraints, tree, root, sign, reach, slack)
+        opening = _step(constraints.tally, root, 0, sign, constraints.node_penalty) / constraints.node_penalty
+        free = slack > 0 or constraints.local_columns > 2
+        if free or opening < 0.5:
+            limit = reach if free or opening < -0.5 else patience
+            spent, seen, moved = _search(graph, constraints, tree, root, sign, limit, slack)
+            work += spent
+            if moved:
+                patience = min(max(patience, 4 * seen), reach)
+            elif 2 * seen > patience:
+                patience = max(patience // 2, _LEAST_REACH)
     return starts.shape[0], work

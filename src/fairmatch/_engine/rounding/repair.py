@@ -20,6 +20,7 @@ _STEERING_PENALTY = 3e-4
 _FIRST_PENALTY = 1 / 256
 _PENALTY_TO_RESTART_AT = 1 / 16
 _PENALTY_TO_STOP = 1 / 4  # a fair matching has by then used the room in its limits
+_PENALTY_TO_WIDEN = 1 / 2
 _MOVE_COST = 0.05  # about what it costs to shift one count
 _STAGE_WORK = 300_000
 _STAGES_TO_SETTLE = 100
@@ -113,6 +114,8 @@ def _raise_penalty(
             draft.balance(penalty, draft.node_penalty, reach, budget)
             if not 0 < draft.overall_excess < 0.9 * excess:
                 break
+        if draft.overall_excess and penalty >= _PENALTY_TO_STOP * typical_weight:
+            draft.insist(penalty, budget)
         if draft.counts[-2] == size != target.low[-2] and penalty > _MOVE_COST * typical_weight:
             stiffness *= 4
         if draft.overall_excess and penalty >= typical_weight and relaxation.tallies.has_local_shares:
@@ -120,6 +123,8 @@ def _raise_penalty(
             draft.balance(penalty, penalty / 16, _REACH, stage)
             if not _settle_nodes(search, draft, relaxation, penalty, 10 * stage):
                 return
+        if draft.overall_excess and penalty >= _PENALTY_TO_WIDEN * typical_weight and draft.widen():
+            continue
         if not draft.overall_excess:
             search.offer(draft.chosen)
             if penalty >= _PENALTY_TO_STOP * typical_weight:

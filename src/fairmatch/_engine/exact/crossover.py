@@ -6,9 +6,9 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ..._base.arrays import Counts, Floats, Mask
-from ..exact.highs import load_highspy, load_program, set_options
-from ..exact.program import Program
 from ..search import Search
+from .highs import load_highspy, load_program, set_options
+from .program import Program
 from .side_constraints import SideConstraints
 from .trails import Trails, trails_between
 
