@@ -13,10 +13,13 @@ from effort import effort
 from recount import is_fair
 
 import fairmatch as fm
+from fairmatch._base.clock import Clock
 from fairmatch._engine import strategy
+from fairmatch._engine.decomposition.shrink import offer_shrunk
 from fairmatch._engine.decomposition.subproblems import Subproblems
 from fairmatch._engine.model.model import compile_model
 from fairmatch._engine.model.tallies import compile_tallies
+from fairmatch._engine.search import Search
 
 fraction = cache(Fraction)
 
@@ -109,3 +112,29 @@ def test_everyday_shapes_are_fair_within_their_gap(shape, people, gap):
 
 def test_neighbourhoods_close_what_rounding_leaves_under_two_rules_at_each_id():
     assert solved(everyday.mixed(105)).gap <= 5e-4
+
+
+def test_a_size_that_takes_the_whole_of_the_scarce_group():
+    """One more member means that a club opens and two shrink."""
+    made = everyday.make("clubs", 600, 1)
+    assert solved(made | {"size": 480}, gap=1e-3).gap <= 2e-3
+
+
+def test_equal_weights_reach_the_size_that_counting_allows():
+    made = everyday.make("clubs", 600, 1)
+    gender = made["pairs"]["gender"]
+    scarce = np.unique(made["pairs"]["left"][gender == 0]).size
+    made["pairs"]["weight"] = np.ones(gender.size)
+    assert solved(made).size >= 5 * scarce // 2 - 1
+
+
+def test_a_larger_fair_matching_shrinks_to_a_size():
+    made = everyday.make("clubs", 120, 1)
+    free = solved(made, gap=1e-2)
+    instance = fm.Problem(
+        made["pairs"], rules=fm.Rule(**made["rules"][0]), right_capacity=7, size=70
+    )._instance
+    search = Search(compile_model(instance, 0), 1e-4, Clock())
+    offer_shrunk(search, np.isin(search.model.pairs, free.rows))
+    assert free.size > 80
+    assert is_fair(made | {"size": 70}, search.model.pairs[search.best])

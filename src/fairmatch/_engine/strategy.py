@@ -59,6 +59,7 @@ _FLOW_AS_SECOND = 0.2  # of that, after the fast path
 _QUICK_FLOW = 120_000  # up to this many pairs even long paths are cheap
 _GROUPS_FOR_FLOW = 60  # with fewer, a path through a group scans too much of the table
 _FEW_WEIGHTS = 20  # ties slow the fast path's rounding, and not the flow
+_BLUR = 0.1  # of the largest weight
 
 _GOOD_ENOUGH = 1e-3  # below this gap, or ten times the wanted one, only cheap steps are taken
 # Fitting dozens of groups to whole counts costs up to this much, and on a large table no search wins it back.
@@ -182,11 +183,7 @@ class Strategy:
         start = self.warm_start if search is self._first else None
         if not search.model.is_plain:
             return self._team_path(search, start)
-        from .fast_path import FastPath
-
-        path = FastPath(
-            search, start, _DECOMPOSITION_BASE + _DECOMPOSITION_PER_PAIR * search.model.weight.size
-        )
+        path = _path_for(search, start)
         begun = search.work
         if search.model.lefts is None:
             self._with_odd_sets(search, path)
@@ -196,10 +193,40 @@ class Strategy:
             self.warm_start = path.relaxation
         if search is self.search or search is self.counting:
             self._flow(search, _FLOW_AS_SECOND)
+        if search is self._first or search is self.counting:
+            self._by_other_weights(search)
         if not search.finished and search.gap > _good_enough(search):
             self._persevere(search, path, search.work - begun)
         if not search.clock.stopped:
             complete(search)
+
+    def _by_other_weights(self, search: Search) -> None:
+        """Under rules at each id, ties or a tight size keep the loads from settling. Other weights help."""
+        model = search.model
+        if search.finished or search.gap <= _good_enough(search) or not model.local_quotas:
+            return
+        too_few = search.best is None and model.min_size > 1 and model.lefts is not None
+        if not (too_few or _has_ties(model)):
+            return
+        from .decomposition.loads import refill
+        from .decomposition.shrink import offer_shrunk
+
+        # Among ties all ids change at once, so tell the pairs apart, by the true weights where there are any.
+        own = self._first.model.weight
+        noise = np.random.default_rng(model.seed).random(own.size) + 3 * (own - own.min()) / (
+            np.ptp(own) or 1
+        )
+        blur = _BLUR * noise / noise.max()
+        if too_few:  # a large size is hard to hit, and easy to come down to
+            places = min(side.sum() for side in np.split(model.capacity, [model.lefts or 0]))
+            other = replace(model, weight=(1 + blur) / 2, min_size=1, max_size=int(places))
+        else:
+            other = replace(model, weight=(model.weight + blur * np.abs(model.weight).max()) / 2)
+        variant = search.on(other, _GOOD_ENOUGH)
+        self._relax_and_round(variant, _path_for(variant, None))
+        if variant.best is not None:
+            search.offer(offer_shrunk(search, variant.best) if too_few else variant.best)
+            refill(search)
 
     def _team_path(self, search: Search, start: "Relaxation | None") -> None:
         from .teams.path import TeamPath
@@ -296,6 +323,16 @@ def narrowed(instance: Instance, request: Request, seed: int, clock: Clock) -> t
     )
 
 
+def _path_for(search: Search, start: "Relaxation | None") -> "FastPath":
+    from .fast_path import FastPath
+
+    return FastPath(search, start, _DECOMPOSITION_BASE + _DECOMPOSITION_PER_PAIR * search.model.weight.size)
+
+
+def _has_ties(model: Model) -> bool:
+    return np.unique(model.weight[:: model.weight.size // 1000 + 1]).size <= _FEW_WEIGHTS
+
+
 def _suits_flow(model: Model, *, largest: bool) -> bool:
     """Whether a flow, if the model is one, is likely to beat the fast path: its paths must be short."""
     pairs, places = model.weight.size, np.split(model.capacity, [model.lefts or 0])
@@ -305,8 +342,7 @@ def _suits_flow(model: Model, *, largest: bool) -> bool:
     if groups:
         return min(groups) > _GROUPS_FOR_FLOW or (largest and pairs <= 3 * _QUICK_FLOW)
     scarce, ample = sorted(side.sum() for side in places)
-    has_ties = np.unique(model.weight[:: pairs // 1000 + 1]).size <= _FEW_WEIGHTS
-    return pairs <= _QUICK_FLOW or scarce < 0.85 * ample or has_ties or bool(model.quotas)
+    return pairs <= _QUICK_FLOW or scarce < 0.85 * ample or _has_ties(model) or bool(model.quotas)
 
 
 def _suits_highs(search: Search) -> bool:

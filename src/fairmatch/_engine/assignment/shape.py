@@ -3,6 +3,7 @@
 from ..._data.instance import Instance, Side
 
 _LARGEST_WEIGHT = 1e150
+_MOST_PLACES = 5  # for each row; a search scans a row once for each
 
 
 def rows_and_columns(instance: Instance) -> tuple[Side, Side] | None:
@@ -17,7 +18,9 @@ def rows_and_columns(instance: Instance) -> tuple[Side, Side] | None:
         return None
     for rows, columns in ((left, right), (right, left)):
         places = int(rows.capacity.clip(max=columns.ids.len() + 1).sum())
-        fits = (columns.capacity == 1).all() and 0 < places <= columns.ids.len()
+        fits = (columns.capacity == 1).all() and 0 < places <= min(
+            columns.ids.len(), _MOST_PLACES * rows.ids.len()
+        )
         if fits and instance.size in (None, "max", places):
             return (rows, columns) if max(weight.max(), -weight.min()) < _LARGEST_WEIGHT else None
     return None

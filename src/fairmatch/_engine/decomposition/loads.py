@@ -9,6 +9,7 @@ from ..relaxation.converge import converge
 from ..rounding.repair import round_and_repair
 from ..search import Guide, Search
 from .shrink import offer_shrunk
+from .sizing import loads_at_size
 from .subgradient import Decomposition
 
 # Step lengths and bonuses, in typical weights.
@@ -49,6 +50,18 @@ def round_by_loads(
     return best
 
 
+def refill(search: Search) -> None:
+    """Offer the best matching with the loads of the best so far, if that is a flow."""
+    model, best = search.model, search.best
+    if best is None or search.finished or model.lefts is None:
+        return
+    nodes = np.asarray(model.local_quotas[0].nodes)
+    limits = search.tallies.at_size(int(best.sum())).at_loads(nodes, model.loads(best)[nodes])
+    flow = nearest_flow(search, limits, min(_FLOW_PER_PAIR * model.weight.size, search.work_left))
+    if flow is not None and flow.complete:
+        search.offer(flow.chosen)
+
+
 def _fill(
     search: Search, ids: Decomposition, settled: Guide, rng: np.random.Generator, budget: float
 ) -> None:
@@ -57,7 +70,7 @@ def _fill(
     if search.finished:
         return
     sizes = all_sizes(tallies)
-    loads = ids.favoured_loads(sizes[possible(tallies, sizes)])
+    loads = loads_at_size(ids, sizes[possible(tallies, sizes)], search.clock)
     limits = tallies.at_loads(ids.nodes, loads)
     for_flow = min(_FLOW_PER_PAIR * model.weight.size, search.work_left)
     flow = None if tallies.has_overall_shares else nearest_flow(search, limits, for_flow)

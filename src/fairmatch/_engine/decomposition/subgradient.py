@@ -15,7 +15,7 @@ from ..relaxation.kernels import add_up, reduce_weights
 from ..relaxation.pdhg import Limits
 from ..relaxation.relaxation import Relaxation
 from .drift import Drift
-from .subproblems import PATIENCE, Subproblems
+from .subproblems import PATIENCE, Options, Subproblems
 
 _MEMORY = 0.05  # the weight of the latest subgradient in the direction
 _DAMPING = 0.3  # and its further weight in the step, against swings
@@ -106,26 +106,14 @@ class Decomposition:
         self._x[ids.pairs] = x
         self._limit_dual, self._row_dual = means
 
-    def favoured_loads(self, sizes: Counts) -> Counts:
-        """By id of `nodes`, the load that it has picked most often of late, adjusted to one of `sizes`."""
-        owner, options = self._whole.owner, self._whole.loads
-        order = np.lexsort((self._frequency, owner))
+    def favourites(self) -> tuple[Options, Counts]:
+        """All options, and by id of `nodes`, the one that it has picked most often of late."""
+        whole = self._whole
+        order = np.lexsort((self._frequency, whole.owner))
         favourite = np.zeros(self.nodes.size, np.int64)
-        favourite[owner[order]] = order
-        loads = options[favourite]
-        missing = int(sizes[np.abs(sizes - loads.sum()).argmin()] - loads.sum()) if sizes.size else 0
-        if missing:
-            worth = self._whole.solve(self._dual(), np.zeros(options.size), None, PATIENCE).worth
-            change = options - loads[owner]
-            helpful = np.flatnonzero((change * missing > 0) & np.isfinite(worth))
-            loss = (worth[favourite][owner[helpful]] - worth[helpful]) / np.abs(change[helpful])
-            for option in helpful[np.argsort(loss, kind="stable")].tolist():
-                if (
-                    abs(change[option]) <= abs(missing)
-                    and loads[owner[option]] + change[option] == options[option]
-                ):
-                    loads[owner[option]], missing = options[option], missing - change[option]
-        return loads
+        favourite[whole.owner[order]] = order
+        worth = whole.solve(self._dual(), np.zeros(whole.loads.size), None, PATIENCE).worth
+        return Options(whole.owner, whole.loads, worth), favourite
 
     def _dual(self) -> Floats:
         return self._limits.tally_duals(self._limit_dual, self._row_dual)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
@@ -47,8 +48,27 @@ class Choices:
     work: int
 
 
+class Options(NamedTuple):
+    """An option is one load of one id."""
+
+    owner: Counts
+    load: Counts
+    worth: Floats  # of the id's best set at that load
+
+    def resized(self, picks: Counts, size: int) -> Counts:
+        """By id, options that come nearer to `size` than `picks`, at the least loss for each pair."""
+        owner, load, worth = self
+        resized, change, missing = picks.copy(), load - load[picks][owner], size - int(load[picks].sum())
+        helpful = np.flatnonzero((change * missing > 0) & np.isfinite(worth))
+        loss = (worth[picks][owner[helpful]] - worth[helpful]) / np.abs(change[helpful])
+        for option in helpful[np.argsort(loss, kind="stable")].tolist():
+            if abs(change[option]) <= abs(missing) and resized[owner[option]] == picks[owner[option]]:
+                resized[owner[option]], missing = option, missing - change[option]
+        return self.resized(resized, size) if missing and (resized != picks).any() else resized
+
+
 class Subproblems:
-    """An option is one load of one id: `owner` counts from the first of `nodes`."""
+    """`owner` and `loads` are by option, and `owner` counts from the first of `nodes`."""
 
     def __init__(self, model: Model, member: Codes, rules: list[int], pairs: Counts, dual: Floats) -> None:
         """On `pairs` alone, which must include the locked ones. `dual` gives their first order."""
@@ -62,7 +82,7 @@ class Subproblems:
         self.pairs = pairs = pairs[stable_order(2 * ends[pairs].astype(np.int64) + ~model.locked[pairs])]
         self.member, self._weight = member.take(pairs, axis=0), model.weight[pairs]
 
-        tables = [_limits_by_load(model, quota) for quota in quotas]
+        tables = [limits_by_load(model, quota) for quota in quotas]
         widths = np.array([table.shape[1] for table in tables])
         groups = np.column_stack([quota.codes[pairs] for quota in quotas]) % widths + widths.cumsum() - widths
         kind = np.zeros(pairs.size, np.int64)
@@ -114,7 +134,7 @@ def _largest_load(model: Model, quota: Quota) -> int:
     return int(model.capacity[np.asarray(quota.nodes)].max())
 
 
-def _limits_by_load(model: Model, quota: Quota) -> Counts:
+def limits_by_load(model: Model, quota: Quota) -> Counts:
     """By load and group, the fewest and most pairs. The last group holds the pairs that have no limit."""
     largest = _largest_load(model, quota)
     loads = np.arange(largest + 1)
@@ -135,7 +155,7 @@ def _options(model: Model, quota: Quota) -> tuple[Counts, Counts]:
     fits = np.ones(loads.size, np.bool_)
     for other in model.local_quotas:
         if other.nodes == quota.nodes and is_tabulated(model, other):
-            fewest, most = _limits_by_load(model, other).T
+            fewest, most = limits_by_load(model, other).T
             fits &= (fewest <= most).all(axis=0) & (fewest.sum(axis=0) <= loads) & (loads <= most.sum(axis=0))
     smallest = np.maximum(model.minimum, model.loads(model.locked))[nodes]
     options = np.maximum(model.capacity[nodes] - smallest + 1, 0)

@@ -1,19 +1,15 @@
 """Fair matchings from two others: a small integer program picks among the trails on which they differ."""
 
-from fractions import Fraction
-
 import numpy as np
 from scipy.sparse import csr_array
 
 from ..._base.arrays import Counts, Floats, Mask
 from ..search import Search
-from .highs import load_highspy, load_program, set_options
-from .program import Program
+from .highs import best_subset
 from .side_constraints import SideConstraints
 from .trails import Trails, trails_between
 
 _MOST_TRAILS = 400  # in one program
-_NODES = 30
 _WORK_PER_TRAIL = 3000  # about what HiGHS takes, in edges scanned
 _WORK_BASE = 300_000
 
@@ -60,21 +56,6 @@ def _pick(search: Search, usage: csr_array, slack: Floats, gain: Floats, worth: 
 def _solve(search: Search, usage: csr_array, slack: Floats, gain: Floats, *, integer: bool) -> Floats | None:
     binding = np.flatnonzero(usage.maximum(0).sum(axis=1) > slack)
     entries = usage[binding].tocoo()
-    program = Program(
-        cost=gain,
-        offset=Fraction(0),
-        lower=np.zeros(gain.size),
-        upper=np.ones(gain.size),
-        entry_row=entries.row,
-        entry_column=entries.col,
-        entry_value=entries.data,
-        row_lower=np.full(binding.size, -np.inf),
-        row_upper=slack[binding],
+    return best_subset(
+        (entries.row, entries.col, entries.data), slack[binding], gain, search.clock, integer=integer
     )
-    highs = load_program(program, gain / (np.abs(gain).max() or 1), search.clock, integer=integer)
-    set_options(highs, mip_max_nodes=_NODES, simplex_iteration_limit=20 * binding.size + 1000)
-    for name in ("rins", "rens", "root_reduced_cost"):  # their searches are beyond the node limit
-        set_options(highs, **{f"mip_heuristic_run_{name}": False})
-    highs.run()
-    feasible = highs.getInfo().primal_solution_status == load_highspy().SolutionStatus.kSolutionStatusFeasible
-    return np.asarray(highs.getSolution().col_value) if feasible else None

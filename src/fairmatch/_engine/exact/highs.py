@@ -1,15 +1,17 @@
 """Handing a program to HiGHS."""
 
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from ..._base.arrays import Floats
+from ..._base.arrays import Counts, Floats
 from ..._base.clock import Clock
 from .program import Program
 
 _FRUGAL = {"mip_pscost_minreliable": 0, "mip_allow_cut_separation_at_nodes": False}
 _SUB_SEARCHES = ("rins", "rens", "root_reduced_cost")
+_BRIEF_NODES = 30
 _FEWEST_COLUMNS_TO_JUMP = 100  # below that, the feasibility jump takes longer than the whole search
 
 
@@ -52,3 +54,20 @@ def load_program(program: Program, cost: Floats, clock: Clock, *, integer: bool)
     if highs.passModel(loaded) == highspy.HighsStatus.kError:
         raise RuntimeError("HiGHS refused the program")
     return highs
+
+
+def best_subset(
+    usage: tuple[Counts, Counts, Counts], slack: Floats, gain: Floats, clock: Clock, *, integer: bool
+) -> Floats | None:
+    """A brief search for the moves of most `gain` that use no more than `slack`. It proves nothing.
+
+    `usage` lists limits, moves and amounts. Returns 1 for each move that is taken.
+    """
+    bounds = np.zeros(gain.size), np.ones(gain.size)
+    program = Program(gain, Fraction(0), *bounds, *usage, np.full(slack.size, -np.inf), slack)
+    highs = load_program(program, gain / (np.abs(gain).max() or 1), clock, integer=integer)
+    set_options(highs, mip_max_nodes=_BRIEF_NODES, simplex_iteration_limit=20 * slack.size + 1000)
+    set_options(highs, **{f"mip_heuristic_run_{name}": False for name in _SUB_SEARCHES})  # they know no limit
+    highs.run()
+    feasible = highs.getInfo().primal_solution_status == load_highspy().SolutionStatus.kSolutionStatusFeasible
+    return np.asarray(highs.getSolution().col_value) if feasible else None

@@ -54,11 +54,11 @@ def nearby_size(
     typical_weight: float,
     counts: Floats | Counts,
     penalty: float,
-    stiffness: float,
+    stiffness: Floats,
 ) -> int:
     """The size to aim at from these counts.
 
-    Shifting a group's count by one costs about `penalty`, and shifting the size `stiffness` times that.
+    Shifting a count by one costs about `penalty` times its `stiffness`, which is by overall tally.
     """
     now = counts[tallies.size]
     smallest, largest = tallies.low[tallies.size], tallies.high[tallies.size]
@@ -69,13 +69,13 @@ def nearby_size(
         sizes = all_sizes(tallies)
         fits = possible(tallies, sizes)
     sizes = sizes[fits]
-    distance = stiffness * np.abs(sizes - now).astype(np.float64)
+    distance = stiffness[-1] * np.abs(sizes - now).astype(np.float64)
     for groups, low, high in _ranges(tallies, np.arange(tallies.size - tallies.overall), sizes):
         count, own = counts[tallies.overall + groups], dual[tallies.overall + groups]
         outside = np.maximum(np.maximum(low - count, count - high), 0)
         # A group with a dual belongs at its limit, and the higher the dual the harder its count is to move.
         astray = 3 * np.abs(own) / typical_weight * np.abs(count - np.where(own > 0, high, low))
-        distance += (outside + astray).sum(axis=0)
+        distance += (stiffness[groups] * outside + astray).sum(axis=0)
     return int(sizes[np.argmax(overall_dual_term(tallies, dual, sizes) - penalty * distance)])
 
 

@@ -97,9 +97,13 @@ class Draft:
         return self._tally[:, COUNT]
 
     @property
+    def beyond_limits(self) -> Floats:
+        """By overall tally, how far its count is above its limits, or below."""
+        return self._outside(slice(self._tallies.overall, -1))
+
+    @property
     def overall_excess(self) -> int:
-        """By how many pairs the overall limits are broken."""
-        return int(np.abs(self._outside(slice(self._tallies.overall, -1))).sum())
+        return int(np.abs(self.beyond_limits).sum())
 
     def broken_nodes(self, *, too_few: bool = True) -> Mask:
         """The nodes that break a limit of their own; minimum loads and counts only with `too_few`."""

@@ -41,7 +41,8 @@ def round_and_repair(search: Search, relaxation: Relaxation, rng: np.random.Gene
     tight = np.count_nonzero(relaxation.dual[relaxation.tallies.overall : -2])
     breadth = 3 if tight > _FEW_GROUPS else 1.5
     breadth = math.inf if effort and search.best is None else breadth * 2 ** min(effort, 2)
-    draft = Draft(relaxation, _target(relaxation, relaxation.activity(), 0.0), breadth, rng, search.clock)
+    target = _target(relaxation, relaxation.activity(), 0.0, _supple(relaxation.tallies))
+    draft = Draft(relaxation, target, breadth, rng, search.clock)
     stage = _STAGE_WORK + search.model.weight.size
     # Under shares at each id, a node that is still broken after a short while mostly stays so.
     stages = _STAGES_TO_SETTLE / (10 if search.tallies.has_local_shares else 1) * (1 + min(effort, 2))
@@ -60,13 +61,17 @@ def round_and_repair(search: Search, relaxation: Relaxation, rng: np.random.Gene
     return draft.chosen
 
 
-def _target(relaxation: Relaxation, counts: Counts | Floats, penalty: float, stiffness: float = 1) -> Tallies:
+def _target(relaxation: Relaxation, counts: Counts | Floats, penalty: float, stiffness: Floats) -> Tallies:
     """The limits at the most promising size near these counts."""
     tallies, typical_weight = relaxation.tallies, relaxation.typical_weight
     if not tallies.has_overall_shares:
         return tallies
     penalty = max(penalty, _MOVE_COST * typical_weight)
     return tallies.at_size(nearby_size(tallies, relaxation.dual, typical_weight, counts, penalty, stiffness))
+
+
+def _supple(tallies: Tallies) -> Floats:
+    return np.ones(tallies.size + 1 - tallies.overall)
 
 
 def _settle_nodes(search: Search, draft: Draft, relaxation: Relaxation, steering: float, budget: int) -> bool:
@@ -98,12 +103,12 @@ def _raise_penalty(
     search: Search, draft: Draft, relaxation: Relaxation, first_penalty: float, stage: int
 ) -> None:
     typical_weight = relaxation.typical_weight
-    penalty, stiffness = first_penalty * typical_weight, 1.0
+    penalty, stiffness = first_penalty * typical_weight, _supple(relaxation.tallies)
     if not draft.overall_excess:
         search.offer(draft.chosen)
     while not search.finished and penalty <= draft.highest_penalty:
-        target, size = _target(relaxation, draft.counts, penalty, stiffness), draft.counts[-2]
-        draft.aim_at(target)
+        draft.aim_at(_target(relaxation, draft.counts, penalty, stiffness))
+        before = draft.beyond_limits
         # What is still broken at a high penalty needs a long path.
         reach = int(_REACH * min(max(2 * penalty / typical_weight, 1), 1000) ** 2)
         # Small tables seldom need a whole stage, until the cheap repairs have failed.
@@ -116,8 +121,10 @@ def _raise_penalty(
                 break
         if draft.overall_excess and penalty >= _PENALTY_TO_STOP * typical_weight:
             draft.insist(penalty, budget)
-        if draft.counts[-2] == size != target.low[-2] and penalty > _MOVE_COST * typical_weight:
-            stiffness *= 4
+        # A count that will not move calls for another size. Groups cost more to give up on.
+        stuck = (before != 0) & (draft.beyond_limits == before)
+        stuck[:-1] &= penalty >= _PENALTY_TO_WIDEN * typical_weight
+        stiffness[stuck & (penalty > _MOVE_COST * typical_weight)] *= 4
         if draft.overall_excess and penalty >= typical_weight and relaxation.tallies.has_local_shares:
             # An id's shares may let its pairs change only two at a time. So break some, and repair them.
             draft.balance(penalty, penalty / 16, _REACH, stage)
