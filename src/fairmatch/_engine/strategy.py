@@ -151,6 +151,8 @@ class Strategy:
     def _auto(self, search: Search) -> None:
         if search.model.weight.size <= SMALL and not search.finished:
             branch_and_bound(search, self._effort * _SMALL_SEARCH)
+            if search.best is not None and not search.finished:
+                self._effort /= 2  # the other steps seldom add to that
         self._flow_or_fast_path(search)
         if not search.finished and undecided_pairs(search) <= _most_pairs_to_branch_on(search):
             branch_and_bound(search, self._share(search, _LAST_SEARCH) * (2 if search.best is None else 1))

@@ -14,6 +14,7 @@ from .min_cost import Flow, MinCostFlow
 from .network import as_network
 
 _BOUNDING_PASSES = 8
+_NEAR = 1e-3
 _MOST_TO_SORT = 200_000  # pairs, in the moment after a stop
 
 
@@ -116,8 +117,8 @@ class _Walk:
         """The highest bound within `reach` of `centre`, or else the nearest that is still of interest."""
         sizes, bounds = self._open.sizes, self._open.bounds
         wanted = ~np.isin(sizes, solved)
-        if search.best is not None and search.bound < np.inf and sizes.size > 1:
-            # Where another method has a bound, a walk over sizes that no flow has bounded seldom pays.
+        if search.gap < _NEAR and sizes.size > 1:
+            # Where another method has come near, a walk over sizes that no flow has bounded seldom pays.
             known = np.isfinite(bounds)
             wanted &= known & (bounds > search.value + search.wanted_gap * np.abs(np.where(known, bounds, 0)))
         if not wanted.any():
