@@ -74,7 +74,9 @@ def encode(cells: pl.Series) -> tuple[pl.Series, Codes]:
         values = cells.to_numpy()
         if values.size and values.min() >= 0 and (largest := int(values.max())) < 4 * values.size:
             used = np.zeros(largest + 1, np.bool_)
-            used[values] = True
+            used[values[::7]] = True  # in a dense table that finds every id
+            if not used.all():
+                used[values] = True
             position = np.cumsum(used, dtype=np.int32) - 1
             codes = values.astype(np.int32) if used.all() else position[values]
             return pl.Series(np.flatnonzero(used)).cast(pl.String), codes

@@ -50,7 +50,8 @@ _BLOSSOMS_BASE, _ODD_SETS_BASE, _BLOSSOMS_PER_PAIR = 500_000_000, 50_000_000, 10
 # For one subproblem without rules. Most take 30 to 100 for each pair.
 _PATIENCE_BASE, _COLD_PATIENCE, _WARM_PATIENCE = 5_000_000, 200, 1500
 
-_ASSIGNMENT_BASE, _ASSIGNMENT_PER_PAIR = 1e9, 1000  # cells scanned, at about 1 ns
+_ASSIGNMENT_BASE, _ASSIGNMENT_PER_PAIR = 1e9, 1000  # cells scanned
+_CELLS_PER_UNIT = 6  # of work
 
 # The flow's work, in arcs scanned.
 _FLOW_PER_PAIR = 2000
@@ -316,7 +317,7 @@ def narrowed(instance: Instance, request: Request, seed: int, clock: Clock) -> t
     ):
         from .assignment.narrowing import narrow
 
-        budget = _ASSIGNMENT_BASE + _ASSIGNMENT_PER_PAIR * pairs
+        budget = min(_ASSIGNMENT_BASE + _ASSIGNMENT_PER_PAIR * pairs, _CELLS_PER_UNIT * request.budget)
         clock.supervise(lambda: found.append(narrow(instance, sides, seed, clock, budget)))
     if not found or found[0] is None:
         return instance, request
@@ -344,6 +345,9 @@ def _suits_flow(model: Model, *, largest: bool) -> bool:
     if groups:
         return min(groups) > _GROUPS_FOR_FLOW or (largest and pairs <= 3 * _QUICK_FLOW)
     scarce, ample = sorted(side.sum() for side in places)
+    one_to_one = not (model.quotas or largest) and model.capacity.max() == 1
+    if one_to_one and pairs > 3 * _QUICK_FLOW and np.ptp(model.weight):
+        return False  # the auction is quicker
     return pairs <= _QUICK_FLOW or scarce < 0.85 * ample or _has_ties(model) or bool(model.quotas)
 
 

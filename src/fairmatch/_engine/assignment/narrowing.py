@@ -78,6 +78,6 @@ def _solve(matrix: Floats, waiting: Counts, clock: Clock, budget: float) -> tupl
         clock.report("solving the assignment")
         done, work = kernels.assign(matrix, waiting, dual, floats, links, _SLICE)
         waiting, budget = waiting[done:], budget - work
-        if done < 0 or budget < 0 or clock.stopped:
+        if done < 0 or (waiting.size and (budget < 0 or clock.stopped)):
             return None
     return links[kernels.HOLDER], dual

@@ -58,13 +58,18 @@ class Options(NamedTuple):
     def resized(self, picks: Counts, size: int) -> Counts:
         """By id, options that come nearer to `size` than `picks`, at the least loss for each pair."""
         owner, load, worth = self
-        resized, change, missing = picks.copy(), load - load[picks][owner], size - int(load[picks].sum())
-        helpful = np.flatnonzero((change * missing > 0) & np.isfinite(worth))
-        loss = (worth[picks][owner[helpful]] - worth[helpful]) / np.abs(change[helpful])
-        for option in helpful[np.argsort(loss, kind="stable")].tolist():
-            if abs(change[option]) <= abs(missing) and resized[owner[option]] == picks[owner[option]]:
-                resized[owner[option]], missing = option, missing - change[option]
-        return self.resized(resized, size) if missing and (resized != picks).any() else resized
+        while missing := size - int(load[picks].sum()):
+            before, picks, change = picks, picks.copy(), load - load[picks][owner]
+            helpful = np.flatnonzero(
+                (change * missing > 0) & (np.abs(change) <= abs(missing)) & np.isfinite(worth)
+            )
+            if not helpful.size:
+                break
+            loss = (worth[picks][owner[helpful]] - worth[helpful]) / np.abs(change[helpful])
+            for option in helpful[np.argsort(loss, kind="stable")].tolist():
+                if abs(change[option]) <= abs(missing) and picks[owner[option]] == before[owner[option]]:
+                    picks[owner[option]], missing = option, missing - change[option]
+        return picks
 
 
 class Subproblems:
