@@ -22,7 +22,8 @@ command._parser = cache(command._parser)  # building it is a quarter of a small 
 
 def pytest_collection_modifyitems(items):
     place = {FIRST: -1} | {room: at for at, room in enumerate(LAST, 1)}
-    items.sort(key=lambda item: place.get(item.path.parent.name, 0))
+    # Real data needs kernels, in whichever room it is read.
+    items.sort(key=lambda item: 0 if "wpi" in item.fixturenames else place.get(item.path.parent.name, 0))
 
 
 @dataclass

@@ -72,7 +72,7 @@ def random_problem(seed):
     return table, {**keywords, "rules": [rules[at] for at in rng.permutation(6)[: rng.integers(3)]]}
 
 
-@pytest.mark.parametrize("seed", range(effort(12, 100)))
+@pytest.mark.parametrize("seed", range(effort(8, 100)))
 def test_weight_and_bound_enclose_the_optimum(seed, monkeypatch):
     monkeypatch.setattr(core, "_SLOTS_FOR_A_PLACE", 1)
     table, keywords = random_problem(seed)

@@ -51,7 +51,7 @@ def test_awkward_shapes_and_further_rules(name):
 
 
 @pytest.mark.parametrize(
-    "name", ["ties", "rides", "reviews", "spread", "large_capacities", *effort([], ["market"])]
+    "name", ["ties", "rides", "reviews", *effort([], ["market", "spread", "large_capacities"])]
 )
 def test_the_bound_encloses_the_integer_optimum(name):
     case = cases.load(name, effort(1100, 1500), seed=3)

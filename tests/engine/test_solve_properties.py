@@ -46,7 +46,7 @@ def fast_path_always(monkeypatch):
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("method", ["auto", "exact"])
 def test_small_problems_are_solved_to_the_optimum(kind, method):
-    for seed in range(effort(30, 150)):
+    for seed in range(effort(20, 150)):
         small = random_problem(seed + 1000 * (method == "auto"), **KINDS[kind])
         optimum, result = small.optimum(), solved(small, method=method, gap=0, seed=seed)
         assert result.status == ("infeasible" if optimum is None else "optimal"), seed

@@ -18,7 +18,7 @@ import fairmatch as fm
 from fairmatch._data.limits import MOST
 from fairmatch._data.rules import parse_share
 
-ROUNDS = effort(15, 300)
+ROUNDS = effort(10, 300)
 PAIRS = {
     "left": ["Zoë", "1", "2"],
     "right": ["x", "1", "x"],

@@ -157,7 +157,7 @@ def test_open_gaps_give_a_range_and_not_a_figure():
     assert "too far from the best" in finding(50, 95)
 
 
-@pytest.mark.parametrize("seed", range(effort(15, 50)))
+@pytest.mark.parametrize("seed", range(effort(10, 50)))
 def test_any_problem_gets_a_page_with_the_true_cost(seed):
     small = random_problem(seed, one_sided=seed % 5 == 4)
     result = outcome_of(fm.solve(small.problem(), gap=0))

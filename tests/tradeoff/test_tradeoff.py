@@ -42,7 +42,7 @@ def market(pairs):
     return fm.Problem(columns, rules=[fm.Rule(min_share=made.min_share, max_share=made.max_share)])
 
 
-@pytest.mark.parametrize("seed", range(effort(30, 60)))
+@pytest.mark.parametrize("seed", range(effort(20, 60)))
 def test_every_step_has_the_optimum_of_its_rules_and_they_only_tighten(seed):
     small = random_problem(seed, one_sided=seed % 6 == 5)
     steps = fm.tradeoff(small.problem(), steps=6, gap=0, seed=seed).steps

@@ -61,8 +61,10 @@ _QUICK_FLOW = 120_000  # up to this many pairs even long paths are cheap
 _GROUPS_FOR_FLOW = 60  # with fewer, a path through a group scans too much of the table
 _FEW_WEIGHTS = 20  # ties slow the fast path's rounding, and not the flow
 _BLUR = 0.1  # of the largest weight
+_GAP_TO_BLUR = 1e-2
 
 _GOOD_ENOUGH = 1e-3  # below this gap, or ten times the wanted one, only cheap steps are taken
+_LONG_RUN, _LONG_RUN_PER_PAIR = 300e6, 1000  # after such a first pass, five times that gap is good enough
 # Fitting dozens of groups to whole counts costs up to this much, and on a large table no search wins it back.
 _GOOD_ENOUGH_IN_A_CROWD = 1e-2
 _CROWD = 300_000  # groups times pairs
@@ -196,9 +198,11 @@ class Strategy:
             self.warm_start = path.relaxation
         if search is self.search or search is self.counting:
             self._flow(search, _FLOW_AS_SECOND)
-        if search is self._first or search is self.counting:
+        long_run = search.work - begun > max(_LONG_RUN, _LONG_RUN_PER_PAIR * search.model.weight.size)
+        enough = _good_enough(search) * (5 if long_run and search is not self.counting else 1)
+        if search is self.counting or (search is self._first and search.gap > _GAP_TO_BLUR):
             self._by_other_weights(search)
-        if not search.finished and search.gap > _good_enough(search):
+        if not search.finished and search.gap > enough:
             self._persevere(search, path, search.work - begun)
         if not search.clock.stopped:
             complete(search)

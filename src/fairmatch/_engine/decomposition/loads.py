@@ -17,6 +17,7 @@ _FIRST_STEP, _LAST_STEP, _SETTLING_STEP = 0.03, 0.002, 0.005
 _FIRST_BONUS, _LAST_BONUS = 0.005, 0.5
 _STAGES = 3
 _FEWEST_STEPS, _MOST_STEPS = 90, 300
+_NEAR = 1e-3  # a gap that is worth only the fewest steps
 _ACCURACY = 1e-4
 _FLOW_PER_PAIR = 1500
 
@@ -28,7 +29,8 @@ def round_by_loads(
     search.report("solving id by id")
     relaxation, tallies, before = ids.relaxation, ids.relaxation.tallies, ids.work
     best = min(relaxation.best, ids.certificate(), key=lambda one: one.bound)
-    steps = int(np.clip(budget / (ids.work - before), _FEWEST_STEPS, _MOST_STEPS * (1 + effort)))
+    most = _FEWEST_STEPS if search.gap < _NEAR and not effort else _MOST_STEPS * (1 + effort)
+    steps = int(np.clip(budget / (ids.work - before), _FEWEST_STEPS, most))
 
     def is_worth_more_work() -> bool:
         if tallies is search.tallies:
