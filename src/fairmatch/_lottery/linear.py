@@ -7,7 +7,8 @@ import numpy as np
 from scipy import sparse
 
 from .._base.arrays import Counts, Floats
-from .._engine.exact.highs import load_highspy, set_options
+from .._engine.exact.highs import load_highspy, load_matrix, set_options
+from .._engine.exact.margins import LARGEST_OBJECTIVE, column_margins, pruning_margin
 from .budget import Meter
 from .polytope import Box
 
@@ -18,8 +19,6 @@ _CALL, _ITERATION, _CALL_PER_LINE, _ITERATION_PER_LINE = 50_000, 1_500, 50, 2
 _ITERATION_PER_CELL = 0.05  # of a basis whose factors fill in
 # The same for branch and bound, which calls back after each round of cuts at the root and after each node.
 _START_PER_LINE, _ROOT_PER_LINE, _NODE_PER_LINE, _LINES_OF_OVERHEAD = 4000, 3000, 300, 300
-# The engine's margins for HiGHS's absolute tolerances, at an objective of at most this size.
-_LARGEST_OBJECTIVE, _PRUNING_TOLERANCE, _DUAL_TOLERANCE = 2**14, 4e-6, 1e-7
 _SUB_SEARCHES = ("rins", "rens", "root_reduced_cost", "feasibility_jump")
 
 
@@ -37,21 +36,8 @@ def usual_work(height: int, width: int) -> float:
 
 
 def _load(matrix: sparse.csc_array, box: Box, cost: Floats, *, whole: bool) -> Any:
-    highspy = load_highspy()
-    program = highspy.HighsLp()
-    program.num_row_, program.num_col_ = matrix.shape
-    program.sense_ = highspy.ObjSense.kMaximize
-    program.col_cost_, program.col_lower_, program.col_upper_ = cost, box.lower, box.upper
-    program.row_lower_, program.row_upper_ = box.row_lower, box.row_upper
-    entries = program.a_matrix_
-    entries.start_, entries.index_, entries.value_ = matrix.indptr, matrix.indices, matrix.data
-    if whole:
-        program.integrality_ = [highspy.HighsVarType.kInteger] * cost.size
-    highs = highspy.Highs()
-    set_options(highs, output_flag=False)
-    if highs.passModel(program) == highspy.HighsStatus.kError:
-        raise RuntimeError("HiGHS refused the program")
-    return highs
+    limits = box.lower, box.upper, box.row_lower, box.row_upper
+    return load_matrix((matrix.indptr, matrix.indices, matrix.data), limits, cost, integer=whole)
 
 
 class LinearProgram:
@@ -125,7 +111,7 @@ def branch_and_bound(
     """The best whole point that `work` is enough to find, and a bound on all."""
     highspy, budget = load_highspy(), meter.allow(work)
     reach = float(np.abs(cost) @ np.maximum(np.abs(box.lower), np.abs(box.upper)))
-    scale = 2.0 ** math.floor(math.log2(_LARGEST_OBJECTIVE / reach)) if reach > 1e-200 else 1.0
+    scale = 2.0 ** math.floor(math.log2(LARGEST_OBJECTIVE / reach)) if reach > 1e-200 else 1.0
     highs, lines = _load(matrix, box, cost * scale, whole=True), sum(matrix.shape) + _LINES_OF_OVERHEAD
     set_options(highs, mip_rel_gap=0.0, mip_abs_gap=0.0, time_limit=meter.clock.remaining)
     set_options(highs, **{f"mip_heuristic_run_{name}": False for name in _SUB_SEARCHES})
@@ -142,5 +128,6 @@ def branch_and_bound(
     found = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
     bound = math.inf
     if highs.getModelStatus() in (ends.kOptimal, ends.kInterrupt) and math.isfinite(info.mip_dual_bound):
-        bound = (info.mip_dual_bound + _PRUNING_TOLERANCE + _DUAL_TOLERANCE * cost.size) / scale
+        margin = pruning_margin(reach * scale) + column_margins(cost * scale) @ (box.upper - box.lower)
+        bound = (info.mip_dual_bound + margin) / scale
     return np.rint(highs.getSolution().col_value) if found else None, bound

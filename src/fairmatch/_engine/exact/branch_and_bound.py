@@ -15,16 +15,9 @@ from ..._base.arrays import Counts, Floats, Mask
 from ..model.tallies import Tallies
 from ..search import Search
 from .highs import be_frugal, load_highspy, load_program, set_options
+from .margins import CLEAR_GRAIN, DUAL_TOLERANCE, LARGEST_OBJECTIVE, column_margins, pruning_margin
 from .program import Program, build_program
 
-# Where costs have a common divisor, HiGHS drops a node whose bound is 1e-6 short of the next multiple.
-# Its own rounding errors must stay far below that, so no objective is scaled to more than this.
-_LARGEST_OBJECTIVE = 2**16
-_PRUNING_TOLERANCE = 2e-6
-_DUAL_TOLERANCE = 1e-7  # for each column
-_COST_NOISE = 2e-5  # HiGHS has lost differences between costs that were well above that tolerance
-_RELATIVE_ERROR = 1e-10
-_CLEAR_GRAIN = 1e-4  # a grain this large leaves no reduced cost within that noise
 _WORTHWHILE_ZOOM = 16
 _MOST_ZOOMS = 8
 
@@ -105,27 +98,19 @@ def _scale(search: Search, program: Program) -> _Scaled:
     terms = min(cost.size, 2 * search.model.max_size + cost.size - program.pairs)
     sizes = np.abs(cost) * np.maximum(np.abs(program.lower), np.abs(program.upper))
     objective = max(1.0, math.fsum(np.sort(sizes)[-terms:].tolist()))
-    unit = largest * Fraction(objective) / _LARGEST_OBJECTIVE
+    unit = largest * Fraction(objective) / LARGEST_OBJECTIVE
     if grain is not None and program.cost.dtype != object:
         # HiGHS finds a common divisor more readily when costs are whole, or whole over a power of two.
         unit = grain.step * 2 ** max(math.ceil(unit / grain.step) - 1, 0).bit_length()
     factor = float(largest / unit)
-    margin = _PRUNING_TOLERANCE + _RELATIVE_ERROR * objective * factor
-    if grain is None or grain.step < _CLEAR_GRAIN * unit:
-        margin += _DUAL_TOLERANCE * terms + math.fsum(np.sort(_blur(cost * factor))[-terms:].tolist())
+    margin = pruning_margin(objective * factor)
+    if grain is None or grain.step < CLEAR_GRAIN * unit:
+        margin += math.fsum(np.sort(column_margins(cost * factor))[-terms:].tolist())
     # HiGHS may overlook a tiny cost, which adds up where a column is wide, as a sum's slack is.
     width = program.upper - program.lower
-    overlooked = (width > search.model.max_size) & (np.abs(cost * factor) < 10 * _DUAL_TOLERANCE)
+    overlooked = (width > search.model.max_size) & (np.abs(cost * factor) < 10 * DUAL_TOLERANCE)
     margin += float((np.abs(cost * factor) * width)[overlooked].sum())
     return _Scaled(program, cost * factor, unit, margin)
-
-
-def _blur(cost: Floats) -> Floats:
-    """By column, what HiGHS may lose by taking a run of close costs, or of costs near 0, for equal."""
-    values = np.sort(np.append(cost, 0))
-    starts = np.flatnonzero(np.diff(values, prepend=-np.inf) >= _CLEAR_GRAIN)
-    lengths = np.diff(starts, append=values.size)
-    return np.repeat(np.minimum(values[starts + lengths - 1] - values[starts], _COST_NOISE), lengths)
 
 
 def _refined(search: Search, scaled: _Scaled) -> Program:
@@ -147,7 +132,7 @@ def _allowed_gaps(search: Search, scaled: _Scaled) -> dict[str, float]:
         absolute = max(absolute, Fraction(relative * min(abs(search.value), abs(search.bound))))
     return {
         "mip_rel_gap": 0.0 if scaled.program.offset else relative,
-        "mip_abs_gap": float(min(absolute / scaled.unit, Fraction(_LARGEST_OBJECTIVE)))
+        "mip_abs_gap": float(min(absolute / scaled.unit, Fraction(LARGEST_OBJECTIVE)))
         if scaled.unit
         else 0.0,
     }

@@ -4,6 +4,7 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..._base.arrays import Counts, Floats
 from ..._base.clock import Clock
@@ -33,26 +34,37 @@ def be_frugal(highs: Any, *, sub_searches: bool) -> None:
     set_options(highs, **_FRUGAL, **{f"mip_heuristic_run_{name}": sub_searches for name in _SUB_SEARCHES})
 
 
-def load_program(program: Program, cost: Floats, clock: Clock, *, integer: bool) -> Any:
-    """A solver that is ready to maximise `cost`, the program's own at a scale that suits HiGHS."""
+def load_matrix(
+    by_column: tuple[ArrayLike, ArrayLike, ArrayLike], box: tuple[Floats, ...], cost: Floats, *, integer: bool
+) -> Any:
+    """A silent solver that is ready to maximise `cost`.
+
+    `by_column` has the starts, rows and values, and `box` the columns' two limits and the rows'.
+    """
     highspy = load_highspy()
-    order = np.argsort(program.entry_column, kind="stable")
     loaded = highspy.HighsLp()
-    loaded.num_col_, loaded.num_row_ = cost.size, program.row_lower.size
-    loaded.sense_ = highspy.ObjSense.kMaximize
-    loaded.col_cost_, loaded.col_lower_, loaded.col_upper_ = cost, program.lower, program.upper
-    loaded.row_lower_, loaded.row_upper_ = program.row_lower, program.row_upper
-    loaded.a_matrix_.start_ = np.searchsorted(program.entry_column[order], np.arange(cost.size + 1))
-    loaded.a_matrix_.index_ = program.entry_row[order]
-    loaded.a_matrix_.value_ = program.entry_value[order].astype(np.float64)
+    loaded.num_col_, loaded.num_row_ = cost.size, box[-1].size
+    loaded.sense_, loaded.col_cost_ = highspy.ObjSense.kMaximize, cost
+    loaded.col_lower_, loaded.col_upper_, loaded.row_lower_, loaded.row_upper_ = box
+    loaded.a_matrix_.start_, loaded.a_matrix_.index_, loaded.a_matrix_.value_ = by_column
     if integer:
         loaded.integrality_ = [highspy.HighsVarType.kInteger] * cost.size
-
     highs = highspy.Highs()
-    set_options(highs, output_flag=False, time_limit=max(clock.remaining, 0.0))
-    set_options(highs, mip_heuristic_run_feasibility_jump=cost.size >= _FEWEST_COLUMNS_TO_JUMP)
+    set_options(highs, output_flag=False)
     if highs.passModel(loaded) == highspy.HighsStatus.kError:
         raise RuntimeError("HiGHS refused the program")
+    return highs
+
+
+def load_program(program: Program, cost: Floats, clock: Clock, *, integer: bool) -> Any:
+    """`cost` is the program's own, at a scale that suits HiGHS."""
+    order = np.argsort(program.entry_column, kind="stable")
+    starts = np.searchsorted(program.entry_column[order], np.arange(cost.size + 1))
+    by_column = starts, program.entry_row[order], program.entry_value[order].astype(np.float64)
+    box = program.lower, program.upper, program.row_lower, program.row_upper
+    highs = load_matrix(by_column, box, cost, integer=integer)
+    set_options(highs, time_limit=max(clock.remaining, 0.0))
+    set_options(highs, mip_heuristic_run_feasibility_jump=cost.size >= _FEWEST_COLUMNS_TO_JUMP)
     return highs
 
 
@@ -67,7 +79,7 @@ def best_subset(
     program = Program(gain, Fraction(0), *bounds, *usage, np.full(slack.size, -np.inf), slack)
     highs = load_program(program, gain / (np.abs(gain).max() or 1), clock, integer=integer)
     set_options(highs, mip_max_nodes=_BRIEF_NODES, simplex_iteration_limit=20 * slack.size + 1000)
-    set_options(highs, **{f"mip_heuristic_run_{name}": False for name in _SUB_SEARCHES})  # they know no limit
+    be_frugal(highs, sub_searches=False)
     highs.run()
     feasible = highs.getInfo().primal_solution_status == load_highspy().SolutionStatus.kSolutionStatusFeasible
     return np.asarray(highs.getSolution().col_value) if feasible else None
