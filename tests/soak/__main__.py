@@ -5,8 +5,10 @@ from argparse import ArgumentParser
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from itertools import count, islice
 from multiprocessing import get_context
 
+from .cases import WEIGHTS, make_case
 from .trial import run_trial, warm_up
 
 _SIZES = ((50, 100), (101, 350), (351, 1000), (1001, 3000))
@@ -20,11 +22,17 @@ def main():
     add("--first", type=int, default=0, help="the first seed; with --count 1, reruns one problem")
     add("--workers", type=int, default=1, help="how many processes (default: %(default)s)")
     add("--patience", type=float, default=1.0, help="multiplies the limits on each run's time and work")
+    add("--weights", nargs="+", choices=WEIGHTS, help="pass over the seeds with other kinds of weights")
     options = parser.parse_args()
     if min(options.count, options.workers, options.patience) <= 0:
         parser.error("--count, --workers and --patience must be above 0")
 
-    seeds, verdicts = range(options.first, options.first + options.count), []
+    wanted = (
+        seed
+        for seed in count(options.first)
+        if not options.weights or make_case(seed).weights in options.weights
+    )
+    seeds, verdicts = islice(wanted, options.count), []
     with ProcessPoolExecutor(options.workers, get_context("spawn"), initializer=warm_up) as pool:
         for verdict in pool.map(partial(run_trial, patience=options.patience), seeds):
             verdicts.append(verdict)
