@@ -188,8 +188,7 @@ def test_minimums_out_of_reach_are_missed_least_and_then_weight_counts(either_wa
         tallies = replace(
             tallies, high=np.where(np.arange(tallies.low.size) == tallies.size, 40, tallies.high)
         )
-        start = np.random.default_rng(seed).normal(size=tallies.low.size) if seed % 2 else None
-        flow = by_size.nearest_flow(Search(model, 0, Clock()), tallies, np.inf, start)
+        flow = by_size.nearest_flow(Search(model, 0, Clock()), tallies, np.inf)
 
         member = (tallies.member[:, :, None] == np.arange(tallies.size + 1)).any(axis=1).T
         member[-1] = True

@@ -83,6 +83,22 @@ def test_thousands_of_groups():
     assert result.gap <= 0.02
 
 
+@pytest.mark.parametrize("seed", effort([2], range(4)))
+def test_dozens_of_small_groups_are_bounded_at_every_size(seed):
+    rng, groups, ids = np.random.default_rng(seed), 24, 130
+    left, right = np.divmod(rng.choice(ids * ids, 1200, replace=False), ids)
+    group = np.append(np.arange(groups), rng.integers(groups, size=ids))[left]
+    weight = (rng.random(left.size) * (1 + group)).round(2)
+    in_group = group == np.arange(groups)[:, None]
+    rows = [LinearConstraint(end == np.arange(ids)[:, None], ub=1) for end in (left, right)]
+    rows += [LinearConstraint(100 * in_group - 1, lb=0), LinearConstraint(100 * in_group - 6, ub=0)]
+    best = milp(-weight, constraints=rows, bounds=Bounds(0, 1), integrality=1, options={"mip_rel_gap": 0})
+    pairs = {"left": left, "right": right, "weight": weight, "group": group}
+    result = fm.solve(fm.Problem(pairs, rules=fm.Rule(min_share="1%", max_share="6%")))
+    assert result.weight - 1e-6 <= -best.fun <= result.bound + 1e-6
+    assert result.gap <= 1e-3
+
+
 def test_the_largest_size_is_that_of_a_maximum_matching():
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import maximum_bipartite_matching

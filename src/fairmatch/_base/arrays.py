@@ -1,4 +1,4 @@
-"""Array types, and the sort and the sum that every room needs."""
+"""Array types, and the sorts and the sum that every room needs."""
 
 import math
 from fractions import Fraction
@@ -40,6 +40,15 @@ def stable_order(keys: Counts) -> Counts:
     packed.sort()
     packed &= (1 << bits) - 1
     return packed
+
+
+def ranks_among_equals(codes: Codes | Counts, by: Floats | None = None) -> Counts:
+    """How many equal codes come before each: in the order of `by`, and then as they stand."""
+    order = stable_order(codes.astype(np.int64)) if by is None else np.lexsort((by, codes))
+    positions = np.arange(codes.size)
+    ranks = np.empty(codes.size, np.int64)
+    ranks[order] = positions - np.maximum.accumulate(positions * (np.diff(codes[order], prepend=-1) != 0))
+    return ranks
 
 
 def exact_sum(values: Floats) -> Fraction:

@@ -8,10 +8,10 @@ import numpy as np
 import polars as pl
 
 from .._base.arrays import Codes, Counts, Floats
-from .._base.errors import InputError
 from .._base.words import quoted
 from .._data.labels import as_seen, caseless, encode, encode_ids
 from .._data.limits import check_limit
+from .._data.sides import refuse_empty_ids
 from .._data.table import Table
 from .picking import scramble, winners
 from .rows import Piece, Rows, read_weights
@@ -62,11 +62,7 @@ class Census:
         rows, table = piece.rows, piece.table(self.columns.used)
         ids, groups, weight = self._parse(table)
         for column, (_, codes) in zip(self.columns.ids, ids, strict=True):
-            if (codes < 0).any():
-                raise InputError(
-                    f"{table.place(int(codes.argmin()))}: column {quoted(column)} is empty. "
-                    "Give the row an id or remove it."
-                )
+            refuse_empty_ids(table, column, codes)
         spellings = {}
         for column, (labels, codes) in groups.items():
             counts = np.bincount(codes + 1, minlength=labels.len() + 1).tolist()

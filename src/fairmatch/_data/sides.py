@@ -92,7 +92,7 @@ def read_roster(
         )
     ends = tuple(np.split(codes, len(columns)))
     for column, end in zip(columns, ends, strict=True):
-        _refuse_empty_ids(pairs, column, end)
+        refuse_empty_ids(pairs, column, end)
     if pairs.origin.all_ids is not None:
         for axis in pairs.origin.all_ids if len(columns) > 1 else [pairs.origin.all_ids[name == "right"]]:
             ids, _ = _extended(ids, encode_ids(axis)[0])
@@ -101,7 +101,7 @@ def read_roster(
         notices.extend(table.origin.notices)
         id_column = _id_column(table, columns[0], ids, notices)
         own_ids, own_codes = encode_ids(table.frame[id_column])
-        _refuse_empty_ids(table, id_column, own_codes)
+        refuse_empty_ids(table, id_column, own_codes)
         first_rows = _first_rows(table, id_column, own_ids, own_codes)
         ids, positions = _extended(ids, own_ids)
     for mapping in map(_as_mapping, loads):
@@ -213,7 +213,7 @@ def _doubtful_ids(name: SideName, ids: pl.Series, *, by_case: bool) -> Iterator[
         )
 
 
-def _refuse_empty_ids(table: Table, column: str, codes: Codes) -> None:
+def refuse_empty_ids(table: Table, column: str, codes: Codes) -> None:
     if (codes < 0).any():
         raise InputError(
             f"{table.place(int(codes.argmin()))}: column {quoted(column)} is empty. "

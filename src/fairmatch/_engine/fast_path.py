@@ -23,6 +23,7 @@ from .search import Guide, Search
 _MOST_REFINEMENTS = 2  # of the relaxation at one size; later visits only round again
 _EFFORTS_AMONG_TIES = 0, 0, 0, 1, 2
 _FOR_THE_AUCTION = 0.3  # of the relaxation's budget
+_ROUGHER = 10  # times the accuracy, for a relaxation that only has to name a size
 _FAR = 0.02  # a gap that no whole counts explain
 _WORK_OF_A_VISIT = 100_000
 _PAIRS_OF_RELAXATIONS_KEPT = 1_000_000
@@ -40,17 +41,28 @@ class FastPath:
         self._certificates: list[Certificate] = []  # not yet applied to the sizes
         self._by_size: SizeBounds | None = None
         self._visits: Counter[int] = Counter()
+        self._last_visit = 0.0  # its work, of which at least half must fit for another
         self._at_size: dict[int, Relaxation] = {}
         self._decomposition: Decomposition | None = None  # the latest, whose duals a further try goes on from
         self.relaxation = start
 
-    def first_matching(self, budget: float, refute: Callable[[], bool]) -> None:
-        """`budget` is the relaxation's. `refute` may prove infeasibility, and is asked if rounding fails."""
+    def first_matching(self, budget: float, refute: Callable[[], bool], *, size_first: bool) -> None:
+        """`budget` is the relaxation's. `refute` may prove infeasibility, and is asked if rounding fails.
+
+        `size_first` starts at the most promising size, and stops there if that comes near the bound.
+        """
         search, tallies = self._search, self._search.tallies
         if (tallies.low > tallies.high).any() or not any_possible(tallies):
             return search.prove(-np.inf)
         with announcing_compilation(search.clock):
             start = self.relaxation or relax_by_auction(search, self._accuracy, budget * _FOR_THE_AUCTION)
+            if size_first:
+                start = self.relaxation = next(attempts(search, start, _ROUGHER * self._accuracy, budget / 4))
+                self._certificates.append(start.best)
+                if start.is_roundable and self._tighten():
+                    self._visit(start, budget / 8, trial=True)
+                if search.finished or search.gap <= _FAR:
+                    return
             for attempt, relaxation in enumerate(attempts(search, start, self._accuracy, budget)):
                 self.relaxation = relaxation
                 self._round(relaxation, attempt)
@@ -71,14 +83,12 @@ class FastPath:
                 self._certificates.append(whole.best)
                 if search.gap < 4 * search.wanted_gap:
                     self._round(whole, 1)
-            last = 0.0  # the work of a visit, of which at least half must fit
-            while self._tighten() and search.work + last / 2 < end and search.gap > good_enough:
-                begun = search.work
+            while self._tighten() and search.work + self._last_visit / 2 < end and search.gap > good_enough:
                 self._visit(whole, min(end - search.work, budget / 4))
-                last = search.work - begun
 
-    def _visit(self, whole: Relaxation, budget: float) -> None:
-        search, size, relaxation = self._search, 0, whole
+    def _visit(self, whole: Relaxation, budget: float, *, trial: bool = False) -> None:
+        """A `trial` gives up soon, since the relaxation over all sizes has yet to be rounded."""
+        search, size, relaxation, begun = self._search, 0, whole, self._search.work
         if self._by_size is not None:
             size = _promising_size(search, self._by_size, whole, self._visits)
             if size not in self._at_size:
@@ -95,8 +105,10 @@ class FastPath:
         self._certificates.append(relaxation.best)
         search.spend(_WORK_OF_A_VISIT)
         # A size whose bound has fallen far is seldom the best one.
-        if self._tighten() and (visits > 1 or relaxation.best.bound >= (search.value + search.bound) / 2):
-            self._round(relaxation, visits)
+        value = search.bound - _FAR * abs(search.bound) if trial else search.value
+        if self._tighten() and (visits > 1 or relaxation.best.bound >= (value + search.bound) / 2):
+            self._round(relaxation, visits, trial=trial)
+        self._last_visit = search.work - begun
 
     def _tighten(self) -> bool:
         """Apply the new certificates to every size. Returns whether the search goes on."""
@@ -109,14 +121,14 @@ class FastPath:
         self._certificates.clear()
         return not search.finished
 
-    def _round(self, relaxation: Relaxation, effort: int) -> None:
+    def _round(self, relaxation: Relaxation, effort: int, *, trial: bool = False) -> None:
         search, certificate = self._search, relaxation.best
         if search.finished or search.settles(certificate.bound) or not relaxation.is_roundable:
             return
         rules = rules_to_keep(relaxation)
         if not (rules and effort):
             draft = round_and_repair(search, relaxation, self._rng, effort)
-            if not rules and search.best is not None and search.gap > _FAR and not search.admits(draft):
+            if not (rules or trial or search.best is None or search.gap <= _FAR or search.admits(draft)):
                 self._cross(relaxation, draft)
             if rules and search.best is None:
                 offer_shrunk(search, draft)

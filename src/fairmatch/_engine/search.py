@@ -13,6 +13,7 @@ from .model.grain import could_be_resolved, float_above, resolution
 from .model.model import Model
 from .model.tallies import Tallies, compile_tallies
 
+GOOD_ENOUGH = 1e-3  # below this gap, or ten times the wanted one, only cheap steps are taken
 _MOST_GUIDES = 6
 
 

@@ -19,7 +19,7 @@ from .exact.neighbourhoods import search_neighbourhoods
 from .model.model import Model
 from .model.sizes import all_sizes, possible
 from .rounding.greedy import complete
-from .search import Search
+from .search import GOOD_ENOUGH, Search
 
 if TYPE_CHECKING:
     from .fast_path import FastPath
@@ -63,12 +63,12 @@ _FEW_WEIGHTS = 20  # ties slow the fast path's rounding, and not the flow
 _BLUR = 0.1  # of the largest weight
 _GAP_TO_BLUR = 1e-2
 
-_GOOD_ENOUGH = 1e-3  # below this gap, or ten times the wanted one, only cheap steps are taken
-_LONG_RUN, _LONG_RUN_PER_PAIR = 300e6, 1000  # after such a first pass, five times that gap is good enough
+_LONG_RUN, _LONG_RUN_PER_PAIR = 300e6, 1000  # after such a first pass, five times the gap is good enough
 # Fitting dozens of groups to whole counts costs up to this much, and on a large table no search wins it back.
 _GOOD_ENOUGH_IN_A_CROWD = 1e-2
 _CROWD = 300_000  # groups times pairs
 _MANY_GROUPS = 20
+_SMALL_GROUP = 50  # pairs matched
 
 
 @dataclass(frozen=True)
@@ -200,8 +200,7 @@ class Strategy:
             self._flow(search, _FLOW_AS_SECOND)
         long_run = search.work - begun > max(_LONG_RUN, _LONG_RUN_PER_PAIR * search.model.weight.size)
         enough = _good_enough(search) * (5 if long_run and search is not self.counting else 1)
-        if search is self.counting or (search is self._first and search.gap > _GAP_TO_BLUR):
-            self._by_other_weights(search)
+        self._by_other_weights(search)
         if not search.finished and search.gap > enough:
             self._persevere(search, path, search.work - begun)
         if not search.clock.stopped:
@@ -210,7 +209,8 @@ class Strategy:
     def _by_other_weights(self, search: Search) -> None:
         """Under rules at each id, ties or a tight size keep the loads from settling. Other weights help."""
         model = search.model
-        if search.finished or search.gap <= _good_enough(search) or not model.local_quotas:
+        worth_it = search is self.counting or (search is self._first and search.gap > _GAP_TO_BLUR)
+        if search.finished or not (worth_it and model.local_quotas and search.gap > _good_enough(search)):
             return
         too_few = search.best is None and model.min_size > 1 and model.lefts is not None
         if not (too_few or _has_ties(model)):
@@ -229,7 +229,7 @@ class Strategy:
             other = replace(model, weight=(1 + blur) / 2, min_size=1, max_size=int(places))
         else:
             other = replace(model, weight=(model.weight + blur * np.abs(model.weight).max()) / 2)
-        variant = search.on(other, _GOOD_ENOUGH)
+        variant = search.on(other, GOOD_ENOUGH)
         self._relax_and_round(variant, _path_for(variant, None))
         if variant.best is not None:
             search.offer(offer_shrunk(search, variant.best) if too_few else variant.best)
@@ -241,7 +241,7 @@ class Strategy:
         model = search.model
         one_round = min(max(_ROUND_PER_PLACE * model.max_size, _SHORTEST_ROUND), _LONGEST_ROUND)
         path = TeamPath(search, start, self._share(search, one_round))
-        path.first_matching(_RELAXATION_BASE + _RELAXATION_PER_PAIR * model.weight.size, self._request.refute)
+        path.first_matching(_relaxation_budget(model), self._request.refute)
         path.improve(_good_enough(search))
         if search is self._first:
             self.warm_start = path.relaxation
@@ -250,10 +250,8 @@ class Strategy:
 
     def _relax_and_round(self, search: Search, path: "FastPath") -> None:
         """The first matching, and the cheap ways to improve it."""
-        begun = search.work
-        path.first_matching(
-            _RELAXATION_BASE + _RELAXATION_PER_PAIR * search.model.weight.size, self._request.refute
-        )
+        begun, budget = search.work, _relaxation_budget(search.model)
+        path.first_matching(budget, self._request.refute, size_first=_has_coarse_counts(search))
         if search.model.local_quotas:
             search_neighbourhoods(search, self._share(search, _FIRST_NEIGHBOURHOODS), 2 * search.wanted_gap)
         else:
@@ -330,6 +328,10 @@ def narrowed(instance: Instance, request: Request, seed: int, clock: Clock) -> t
     )
 
 
+def _relaxation_budget(model: Model) -> float:
+    return _RELAXATION_BASE + _RELAXATION_PER_PAIR * model.weight.size
+
+
 def _path_for(search: Search, start: "Relaxation | None") -> "FastPath":
     from .fast_path import FastPath
 
@@ -360,12 +362,19 @@ def _suits_highs(search: Search) -> bool:
     return search.tallies.size - search.tallies.overall < _MANY_GROUPS or bool(search.model.local_quotas)
 
 
+def _has_coarse_counts(search: Search) -> bool:
+    """Whether dozens of groups are so small that whole counts are far from their shares at any size."""
+    tallies = search.tallies
+    small = tallies.high[tallies.size] < _SMALL_GROUP * (tallies.size - tallies.overall)
+    return bool(tallies.has_overall_shares and small and not _suits_highs(search))
+
+
 def _good_enough(search: Search) -> float:
     model, tallies = search.model, search.tallies
     groups = tallies.size - tallies.overall
     crowded = not _suits_highs(search) and groups * model.weight.size > _CROWD
-    scale = _GOOD_ENOUGH_IN_A_CROWD / _GOOD_ENOUGH if crowded else 1
-    return max(search.wanted_gap, scale * min(10 * search.wanted_gap, _GOOD_ENOUGH))
+    scale = _GOOD_ENOUGH_IN_A_CROWD / GOOD_ENOUGH if crowded else 1
+    return max(search.wanted_gap, scale * min(10 * search.wanted_gap, GOOD_ENOUGH))
 
 
 def _most_pairs_to_branch_on(search: Search) -> int:

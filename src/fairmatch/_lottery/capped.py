@@ -7,7 +7,7 @@ from itertools import islice
 import numpy as np
 from scipy import sparse
 
-from .._base.arrays import Codes, Counts, Floats, Mask
+from .._base.arrays import Counts, Floats, Mask, ranks_among_equals
 from .._engine.search import relative_gap
 from .linear import WHOLE, LinearProgram, usual_work
 from .master import Master
@@ -161,7 +161,7 @@ class Capped:
         inside = np.ones(polytope.width, np.bool_)
         inside[: space.pairs] = space.count(pool)[: space.pairs] > 0
         for end in (model.first, model.second):
-            inside[: space.pairs] |= _places_by_weight(end, model.weight) < places[end]
+            inside[: space.pairs] |= ranks_among_equals(end, -model.weight) < places[end]
         columns, cost = np.flatnonzero(inside), polytope.cost(space.weight)
         if usual_work(box.row_lower.size, columns.size) > _MOST_TO_RELAX:
             return None
@@ -239,11 +239,3 @@ class Capped:
         if not master.solve(prove):
             return []
         return master.round(self._count, np.full(free.size, -float(self._cap)), np.zeros(free.size))
-
-
-def _places_by_weight(end: Codes, weight: Floats) -> Counts:
-    """Each pair's place among the pairs of its node, the heaviest being 0."""
-    order = np.lexsort((-weight, end))
-    places = np.empty(end.size, np.int64)
-    places[order] = np.arange(end.size) - np.searchsorted(end[order], end[order])
-    return places

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..._base.arrays import Floats, Mask
+from ..._base.arrays import Floats, Mask, ranks_among_equals
 from ..model.model import Model
 from ..model.sums import NO_SUMS
 
@@ -20,8 +20,7 @@ def contest(model: Model, nodes: slice, needy: Mask, dual: Floats) -> Model:
     ample = dual <= NEGLIGIBLE * np.delete(dual, nodes).max()
     ample[nodes] = False
     spare = np.flatnonzero(needy[own] & ample[other])
-    spare = spare[np.lexsort((-model.weight[spare], own[spare]))]
-    rank = 1 + np.arange(spare.size) - np.searchsorted(own[spare], own[spare])
+    rank = 1 + ranks_among_equals(own[spare], -model.weight[spare])
     last, lightest = spare[rank == model.capacity[own[spare]]], np.full(needy.size, -np.inf)
     lightest[own[last]] = model.weight[last]
     kept = needy[own] & ((model.weight > lightest[own]) | model.locked)

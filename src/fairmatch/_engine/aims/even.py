@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from ..._base.arrays import Counts, Floats, Mask
+from ..._base.arrays import Counts, Floats, Mask, ranks_among_equals
 from ..bound import Certificate
 from ..exact.brute_force import improving_matchings
 from ..jit import announcing_compilation
@@ -198,8 +198,7 @@ def _bound_by_duals(total: Search, side: slice, reduced: Floats, dual: Floats, r
     needed += own @ np.where(own > 0, tallies.high[: own.size], tallies.low[: own.size])
     gain = reduced + own[node]
     pairs = np.flatnonzero(gain > 0)
-    pairs = pairs[np.lexsort((-gain[pairs], node[pairs]))]
-    level = 1 + np.arange(pairs.size) - np.searchsorted(node[pairs], node[pairs])
+    level = 1 + ranks_among_equals(node[pairs], -gain[pairs])
     fits = level <= tallies.high[node[pairs]]
     gain, square = gain[pairs[fits]], 2 * level[fits] - 1
     # The places that gain most for their squares come first, as in a fractional knapsack.

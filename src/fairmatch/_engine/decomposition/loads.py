@@ -7,7 +7,7 @@ from ..flow.by_size import nearest_flow
 from ..model.sizes import all_sizes, possible
 from ..relaxation.converge import converge
 from ..rounding.repair import round_and_repair
-from ..search import Guide, Search
+from ..search import GOOD_ENOUGH, Guide, Search
 from .shrink import offer_shrunk
 from .sizing import loads_at_size
 from .subgradient import Decomposition
@@ -17,7 +17,6 @@ _FIRST_STEP, _LAST_STEP, _SETTLING_STEP = 0.03, 0.002, 0.005
 _FIRST_BONUS, _LAST_BONUS = 0.005, 0.5
 _STAGES = 3
 _FEWEST_STEPS, _MOST_STEPS = 90, 300
-_NEAR = 1e-3  # a gap that is worth only the fewest steps
 _ACCURACY = 1e-4
 _FLOW_PER_PAIR = 1500
 
@@ -29,7 +28,7 @@ def round_by_loads(
     search.report("solving id by id")
     relaxation, tallies, before = ids.relaxation, ids.relaxation.tallies, ids.work
     best = min(relaxation.best, ids.certificate(), key=lambda one: one.bound)
-    most = _FEWEST_STEPS if search.gap < _NEAR and not effort else _MOST_STEPS * (1 + effort)
+    most = _FEWEST_STEPS if search.gap < GOOD_ENOUGH and not effort else _MOST_STEPS * (1 + effort)
     steps = int(np.clip(budget / (ids.work - before), _FEWEST_STEPS, most))
 
     def is_worth_more_work() -> bool:

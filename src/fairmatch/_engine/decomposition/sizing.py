@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..._base.arrays import Counts, Floats
+from ..._base.arrays import Counts, Floats, ranks_among_equals
 from ..._base.clock import Clock
 from ..exact.highs import best_subset
 from ..relaxation.relaxation import Relaxation
@@ -15,11 +15,12 @@ _MOST_CHANGES = 300  # for HiGHS to choose among
 
 def loads_at_size(ids: Decomposition, sizes: Counts, clock: Clock) -> Counts:
     """By id of `ids.nodes`, at the nearest of `sizes` if that can be reached."""
-    options, picks = ids.favourites()
-    total = int(options.load[picks].sum())
+    picks, loads = ids.favourites()
+    total = int(loads.sum())
     size = int(sizes[np.abs(sizes - total).argmin()]) if sizes.size else total
     if size == total:
-        return options.load[picks]
+        return loads
+    options = ids.options()
     picks = options.resized(picks, size)
     need, supply = _needs(ids.relaxation, ids.rules)
     loads = options.load[picks]
@@ -51,9 +52,7 @@ def _within(options: Options, picks: Counts, use: Counts, slack: Floats, clock: 
     )
     gain, kind = worth[changes] - worth[current[changes]], load[current[changes]] * len(use) + load[changes]
     # The best few of each kind of change.
-    order = np.lexsort((-gain, kind))
-    rank = np.arange(order.size) - np.searchsorted(kind[order], kind[order])
-    kept = order[np.lexsort((-gain[order], rank))[:_MOST_CHANGES]]
+    kept = np.lexsort((-gain, ranks_among_equals(kind, -gain)))[:_MOST_CHANGES]
     changes, gain = changes[kept], gain[kept]
     if not changes.size:
         return picks

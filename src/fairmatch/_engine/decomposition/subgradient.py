@@ -106,14 +106,19 @@ class Decomposition:
         self._x[ids.pairs] = x
         self._limit_dual, self._row_dual = means
 
-    def favourites(self) -> tuple[Options, Counts]:
-        """All options, and by id of `nodes`, the one that it has picked most often of late."""
+    def favourites(self) -> tuple[Counts, Counts]:
+        """By id of `nodes`, the option that it has picked most often of late, and that option's load."""
         whole = self._whole
         order = np.lexsort((self._frequency, whole.owner))
         favourite = np.zeros(self.nodes.size, np.int64)
         favourite[whole.owner[order]] = order
+        return favourite, whole.loads[favourite]
+
+    def options(self) -> Options:
+        """All options, with their worth at the present duals."""
+        whole = self._whole
         worth = whole.solve(self._dual(), np.zeros(whole.loads.size), None, PATIENCE).worth
-        return Options(whole.owner, whole.loads, worth), favourite
+        return Options(whole.owner, whole.loads, worth)
 
     def _dual(self) -> Floats:
         return self._limits.tally_duals(self._limit_dual, self._row_dual)

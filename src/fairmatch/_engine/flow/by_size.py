@@ -9,12 +9,11 @@ from ..bound import SizeBounds
 from ..jit import announcing_compilation
 from ..model.tallies import Tallies
 from ..rounding.greedy import fill, trim
-from ..search import Search
+from ..search import GOOD_ENOUGH, Search
 from .min_cost import Flow, MinCostFlow
 from .network import as_network
 
 _BOUNDING_PASSES = 8
-_NEAR = 1e-3
 _MOST_TO_SORT = 200_000  # pairs, in the moment after a stop
 
 
@@ -33,7 +32,7 @@ def largest_by_flow(search: Search, budget: float) -> Search | None:
         return walk.to_largest(search)
 
 
-def nearest_flow(search: Search, tallies: Tallies, budget: float, dual: Floats | None = None) -> Flow | None:
+def nearest_flow(search: Search, tallies: Tallies, budget: float) -> Flow | None:
     """The best of the matchings that fall short of the minimums by the fewest pairs. None if not a network.
 
     The tallies' rows are ignored. The dual of a minimum that is missed is far beyond any weight.
@@ -45,7 +44,7 @@ def nearest_flow(search: Search, tallies: Tallies, budget: float, dual: Floats |
     flows, size = MinCostFlow(search.model, network, search.clock, budget), tallies.size
     with announcing_compilation(search.clock):
         free_size = bool(tallies.low[size] < tallies.high[size])
-        flow = flows.cheapest(tallies, dual, free_size=free_size, soft=True)
+        flow = flows.cheapest(tallies, None, free_size=free_size, soft=True)
         if free_size and flow.complete and not tallies.low[size] <= flow.chosen.sum() <= tallies.high[size]:
             flow = flows.cheapest(tallies, flow.dual, flow.chosen, soft=True)
     search.spend(budget - flows.budget)
@@ -117,7 +116,7 @@ class _Walk:
         """The highest bound within `reach` of `centre`, or else the nearest that is still of interest."""
         sizes, bounds = self._open.sizes, self._open.bounds
         wanted = ~np.isin(sizes, solved)
-        if search.gap < _NEAR and sizes.size > 1:
+        if search.gap < GOOD_ENOUGH and sizes.size > 1:
             # Where another method has come near, a walk over sizes that no flow has bounded seldom pays.
             known = np.isfinite(bounds)
             wanted &= known & (bounds > search.value + search.wanted_gap * np.abs(np.where(known, bounds, 0)))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..._base.arrays import Codes, Counts, Mask, exact_sum, stable_order
+from ..._base.arrays import Codes, Counts, Mask, exact_sum, ranks_among_equals
 from ..model.grain import float_above
 from ..model.model import Model
 from ..model.tallies import Tallies
@@ -59,7 +59,7 @@ def complete(search: Search) -> None:
     if not pairs.size or (spare := _room_under_shares(tallies, best, pairs)) <= 0:
         return
     pairs = pairs[np.argsort(-model.weight[pairs], kind="stable")]
-    ranks = [_ranks(groups) for groups in tallies.member[pairs, tallies.local_columns :].T]
+    ranks = [ranks_among_equals(groups) for groups in tallies.member[pairs, tallies.local_columns :].T]
     if ranks:
         pairs = pairs[np.min(ranks, axis=0) < _CHOICES * spare]
     fair = trim(model, tallies, fill(tallies, best, pairs), best)
@@ -92,7 +92,9 @@ def fill(tallies: Tallies, chosen: Mask, order: Counts) -> Mask:
         order, members = order[open_], members[open_]
         if not order.size:
             break
-        first_in_line = (_ranks(members.ravel()).reshape(members.shape) < room[members]).all(axis=1)
+        first_in_line = (ranks_among_equals(members.ravel()).reshape(members.shape) < room[members]).all(
+            axis=1
+        )
         chosen[order[first_in_line]] = True
         room[:-1] -= np.bincount(members[first_in_line].ravel(), minlength=room.size)[:-1]
         order = order[~first_in_line]
@@ -136,19 +138,10 @@ def _fair_subset(tallies: Tallies, groups: range, codes: Codes, kept: Mask) -> M
             (low <= high).all(axis=1) & (low.sum(axis=1) <= sizes[:, 0]) & (sizes[:, 0] <= high.sum(axis=1))
         )
         if fits.any():
-            at, ranks = int(fits.argmax()), _ranks(codes)
+            at, ranks = int(fits.argmax()), ranks_among_equals(codes)
             stay = ranks < low[at][codes]
             stay[np.flatnonzero(~stay & (ranks < high[at][codes]))[: sizes[at, 0] - stay.sum()]] = True
             return stay
         # The groups can hold no more at a smaller size, so skip the sizes above what they hold here.
         top = min(sizes[-1, 0] - 1, high[-1].sum())
     return None
-
-
-def _ranks(codes: Codes) -> Counts:
-    """How many equal codes come before each."""
-    order = stable_order(codes.astype(np.int64))
-    positions = np.arange(codes.size)
-    ranks = np.empty(codes.size, np.int64)
-    ranks[order] = positions - np.maximum.accumulate(positions * (np.diff(codes[order], prepend=-1) != 0))
-    return ranks
