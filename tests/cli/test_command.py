@@ -135,7 +135,7 @@ def test_progress_reports_a_shrinking_gap():
     from fairmatch._solve.settings import Settings
 
     gaps = []
-    instance = problem_of(cases.load("many", 10**4, seed=1))._instance
+    instance = problem_of(cases.load("market", 10**4, seed=3))._instance
     solve_fairly(instance, Settings(), Clock(progress=lambda stage, gap: gaps.append(gap)))
     known = [gap for gap in gaps if gap is not None]
     assert known == sorted(known, reverse=True)

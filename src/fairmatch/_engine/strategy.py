@@ -378,9 +378,8 @@ def _good_enough(search: Search) -> float:
 
 
 def _most_pairs_to_branch_on(search: Search) -> int:
-    """Branching soon closes the gaps left by rules at each id, and others hardly."""
     if search.best is None or search.wanted_gap == 0:
         return _MEDIUM
     if search.gap <= _good_enough(search) or not _suits_highs(search):
         return SMALL // 2
-    return 5 * SMALL if search.model.local_quotas else 2 * SMALL
+    return 2 * SMALL  # on more, the budget ends among the first cuts

@@ -92,9 +92,8 @@ def fill(tallies: Tallies, chosen: Mask, order: Counts) -> Mask:
         order, members = order[open_], members[open_]
         if not order.size:
             break
-        first_in_line = (ranks_among_equals(members.ravel()).reshape(members.shape) < room[members]).all(
-            axis=1
-        )
+        ahead = ranks_among_equals(members.ravel()).reshape(members.shape)
+        first_in_line = (ahead < room[members]).all(axis=1)
         chosen[order[first_in_line]] = True
         room[:-1] -= np.bincount(members[first_in_line].ravel(), minlength=room.size)[:-1]
         order = order[~first_in_line]
