@@ -29,6 +29,13 @@ def _sweep(curvature: Floats, excess: Floats, dual: Floats) -> None:
                     excess[other] -= step * curvature[row, other]
 
 
+def _on_rows(rows: Floats, matrix: Floats) -> Floats:
+    """`rows @ matrix`, where a row has one group at most. BLAS would wake threads that slow the rest."""
+    group = (rows != 0).argmax(axis=1)
+    on_group = rows[np.arange(group.size), group] * (group < len(matrix) - 1)
+    return on_group[:, None] * matrix[group] + rows[:, -1:] * matrix[-1]
+
+
 @dataclass(frozen=True, eq=False)
 class Step:
     start: Floats  # the duals, by row
@@ -87,7 +94,7 @@ class OverallDuals:
                 self._radius = max(self._radius, 2 * last.length)
             self._learn(last.change @ self._rows, last.counts - counts)
         dual = self._dual.copy()
-        _sweep(self._rows @ self._response @ self._rows.T, excess.copy(), dual)
+        _sweep(_on_rows(self._rows, _on_rows(self._rows, self._response).T), excess.copy(), dual)
         change = dual - self._dual
         length = float(np.abs(self._kinds @ (change @ self._rows)).max())
         change *= min(1, self._radius / (length or 1))
