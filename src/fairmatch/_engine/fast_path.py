@@ -101,7 +101,9 @@ class FastPath:
         visits = self._visits[size]
         if visits <= _MOST_REFINEMENTS or not relaxation.is_roundable:
             closer = max(self._accuracy / 3 ** min(visits, _MOST_REFINEMENTS), 1e-9)
-            converge(search, relaxation, closer, budget, whole=relaxation is whole)
+            converge(
+                search, relaxation, 3 * self._accuracy if trial else closer, budget, whole=relaxation is whole
+            )
         self._certificates.append(relaxation.best)
         search.spend(_WORK_OF_A_VISIT)
         # A size whose bound has fallen far is seldom the best one.
@@ -158,8 +160,7 @@ class FastPath:
             cross(search, SideConstraints.of(search.tallies), draft, search.best, search.reduced_weights())
         )
         if search.value > before and not search.finished and search.gap > _FAR / 20:
-            pairs = np.flatnonzero(search.best)
-            round_and_repair(search, relaxation.with_solution(pairs, np.ones(pairs.size)), self._rng, 1)
+            round_and_repair(search, relaxation.with_matching(search.best), self._rng, 1)
 
 
 def _promising_size(search: Search, by_size: SizeBounds, whole: Relaxation, visits: Counter[int]) -> int:

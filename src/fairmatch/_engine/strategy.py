@@ -289,7 +289,11 @@ class Strategy:
             path.refine(self._share(search, _REFINING) + again, enough)
             search_neighbourhoods(search, self._share(search, _NEIGHBOURHOODS), enough)
         else:
-            path.refine(self._share(search, _REFINING + _NEIGHBOURHOODS) + again, enough)
+            budget = self._share(search, _REFINING + _NEIGHBOURHOODS)
+            path.refine(budget + again, enough)
+            # Roundings differ by half the gap, so more of them may mend a near miss.
+            if search.gap < 1.5 * _GOOD_ENOUGH_IN_A_CROWD:
+                path.refine(budget, max(enough, _GOOD_ENOUGH_IN_A_CROWD))
 
     def _share(self, search: Search, budget: float) -> float:
         """What a step may spend. Under --size max, the searches for the size and the weight split it."""

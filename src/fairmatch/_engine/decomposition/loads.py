@@ -83,7 +83,5 @@ def _fill(
         start = at_loads if at_loads.is_roundable else at_loads.with_solution(settled.pairs, settled.x)
         draft = round_and_repair(search, start, rng, 0)
     if not (search.finished or search.admits(draft)):
-        pairs = np.flatnonzero(offer_shrunk(search, draft))
-        offer_shrunk(
-            search, round_and_repair(search, relaxation.with_solution(pairs, np.ones(pairs.size)), rng, 0)
-        )
+        shrunk = relaxation.with_matching(offer_shrunk(search, draft))
+        offer_shrunk(search, round_and_repair(search, shrunk, rng, 0))

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..._base.arrays import Counts, Floats, Singles
+from ..._base.arrays import Counts, Floats, Mask, Singles
 from ..._base.clock import Clock
 from ..bound import Certificate, certify
 from ..model.model import Model
@@ -142,6 +142,10 @@ class Relaxation:
         other, free = copy.copy(self), ~self.model.locked[pairs]
         other.core, other.x = pairs[free], x[free].astype(np.float32)
         return other
+
+    def with_matching(self, chosen: Mask) -> "Relaxation":
+        pairs = np.flatnonzero(chosen)
+        return self.with_solution(pairs, np.ones(pairs.size))
 
     def activity(self) -> Floats:
         """Each tally's count under `x` and the locked pairs."""
